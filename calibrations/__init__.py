@@ -1,0 +1,1 @@
+"""Shipped calibrations, as TOML files to copy and edit."""

@@ -1,0 +1,1 @@
+"""DSGE models of oil exporters, composed from blocks."""

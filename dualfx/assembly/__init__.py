@@ -1,0 +1,1 @@
+"""From blocks to one checked, compiled system of equations."""

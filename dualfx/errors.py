@@ -1,0 +1,75 @@
+"""Errors and warnings that a user can cause, and helpers to word them."""
+
+import difflib
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+
+
+class DualfxError(Exception):
+    """Base of every error that a user can cause. The message names the cause and the remedy."""
+
+
+class ModelError(DualfxError):
+    """Blocks, equations or parameter values do not make a model."""
+
+
+class DataError(DualfxError):
+    """A table of data cannot be read or used."""
+
+
+class SolveError(DualfxError):
+    """A well-formed model has no usable solution at these parameter values."""
+
+
+class SteadyStateError(SolveError):
+    """No steady state or balanced path was found, or the targets do not settle one."""
+
+
+class IndeterminateError(SolveError):
+    """The model has many stable solutions."""
+
+
+class ExplosiveError(SolveError):
+    """The model has no stable solution."""
+
+
+class DualfxWarning(UserWarning):
+    """The result stands, but may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    """Issue a DualfxWarning that points at the caller's own line."""
+    package = os.path.dirname(__file__) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DualfxWarning, stacklevel=level)
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names with commas, and count those past `most`."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else the choices."""
+    choices = list(known)
+    lowered = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(name).lower(), lowered, n=1, cutoff=0.6)
+    if nearest:
+        return f"Did you mean '{lowered[nearest[0]]}'?"
+    return f"Choose from: {listing(choices, 15)}." if choices else "There are none."
+
+
+def require_known(
+    names: Iterable[object], known: Iterable[str], kind: str, error: type[DualfxError] = ModelError
+) -> None:
+    """Refuse the first name that is not a known one of its kind."""
+    choices = dict.fromkeys(known)
+    for name in names:
+        if not isinstance(name, str) or name not in choices:
+            raise error(f"There is no {kind} named '{name}'. {suggestion(name, choices)}")

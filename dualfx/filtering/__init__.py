@@ -1,0 +1,1 @@
+"""Estimates of a solved model's variables from data."""

@@ -1,0 +1,1 @@
+"""Files that dualfx reads and writes."""

@@ -1,0 +1,1 @@
+"""Model, Solution and the two shipped models."""

@@ -1,0 +1,1 @@
+"""A model's equations written out for people and for other programs."""

@@ -1,0 +1,1 @@
+"""Steady states, first-order solutions and what follows from them."""
