@@ -1,0 +1,95 @@
+"""The Block base class."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, NoReturn, Self, TypeAlias
+
+from dualfx.errors import ModelError, require_known
+from dualfx.language.declarations import Declaration, Option, Valued, finite_number
+from dualfx.language.equations import Eq, EquationMethod
+from dualfx.language.expression import Expr
+
+Member: TypeAlias = Declaration | Option | Eq | EquationMethod
+
+
+class Block:
+    """One agent or rule: the variables, parameters, shocks and equations it owns, and the inputs it needs.
+
+    Keywords set parameters, shocks' standard deviations and options. A subclass overrides any attribute by
+    its name, and drops one by setting it to None.
+    """
+
+    _settings: Mapping[str, Any] = {}
+    _names: Mapping[str, str] = {}
+    _title: str | None = None
+
+    def __init__(self, /, **values: Any) -> None:
+        vars(self)["_settings"] = _checked(self, values)
+
+    def renamed(self, title: str | None = None, /, **names: str) -> Self:
+        """A copy whose attributes go by other names in the model, so that one class can serve twice."""
+        declared = [
+            name for name, member in members(self).items() if isinstance(member, Declaration | Option)
+        ]
+        require_known(names, declared, f"declaration in {title_of(self)}")
+        for attribute, name in names.items():
+            if not isinstance(name, str) or not name.isidentifier():
+                raise ModelError(f"The new name of '{attribute}' must be one word of text; got {name!r}.")
+        block = copy.copy(self)
+        vars(block).update(_names={**self._names, **names}, _title=title or self._title)
+        return block
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise ModelError(
+            f"Blocks do not change. Use {type(self).__name__}({name}=...) or model.with_parameters({name}=...)."
+        )
+
+    def __repr__(self) -> str:
+        return f"{title_of(self)}({', '.join(f'{name}={value!r}' for name, value in self._settings.items())})"
+
+
+# These are functions rather than methods so that every plain word stays free as a variable's name.
+
+
+def members(block: Block) -> dict[str, Member]:
+    """What a block declares, by attribute, with a subclass's overrides in the places of the originals."""
+    found: dict[str, Any] = {}
+    for kind in reversed(type(block).__mro__):
+        found.update(vars(kind))
+    for name, member in found.items():
+        if isinstance(member, tuple | list) and any(isinstance(item, Member) for item in member):
+            raise ModelError(
+                f"{title_of(block)}.{name} is a {type(member).__name__}. Remove a trailing comma, give each "
+                "item its own attribute, or return several equations from an @equation method."
+            )
+    return {name: member for name, member in found.items() if isinstance(member, Member)}
+
+
+def title_of(block: Block) -> str:
+    """The block's name in messages and pictures."""
+    return block._title or type(block).__name__
+
+
+def model_name(block: Block, attribute: str, member: Declaration | Option) -> str:
+    """The name that an attribute has in the model."""
+    return block._names.get(attribute) or (isinstance(member, Declaration) and member.name) or attribute
+
+
+def with_settings(block: Block, values: Mapping[str, Any]) -> Block:
+    """A copy of the block with more of its values set, by attribute."""
+    changed = copy.copy(block)
+    vars(changed)["_settings"] = {**block._settings, **_checked(block, values)}
+    return changed
+
+
+def _checked(block: Block, values: Mapping[str, Any]) -> dict[str, Any]:
+    settable = {
+        name: member for name, member in members(block).items() if isinstance(member, Valued | Option)
+    }
+    require_known(values, settable, f"parameter, shock or option in {title_of(block)}")
+    return {
+        name: copy.deepcopy(value)
+        if isinstance(settable[name], Option)
+        else (value if isinstance(value, Expr) else finite_number(name, value))
+        for name, value in values.items()
+    }

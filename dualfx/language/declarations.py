@@ -1,0 +1,183 @@
+"""What a block declares: the names it owns and the names it needs."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+from dualfx.errors import ModelError
+from dualfx.language.expression import Expr, Operand, node_of
+from dualfx.language.symbols import Reference
+
+
+@dataclass(frozen=True)
+class Display:
+    """A variable's natural unit: its deviation times `factor`, which is evaluated at the steady state.
+
+    With `relative`, the deviation is first divided by the size of the variable's own steady state.
+    """
+
+    factor: Operand
+    unit: str
+    relative: bool = False
+
+
+PERCENT = Display(100, "% deviation from steady state", relative=True)
+
+
+def finite_number(name: str, value: object) -> float:
+    """`value` as a float, or an error that names what it was meant for."""
+    number: Any = value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
+    if isinstance(number, bool) or not isinstance(number, numbers.Real) or not abs(number) < 1e308:
+        raise ModelError(f"'{name}' must be a finite number; got {value!r}.")
+    return float(number)
+
+
+def _formula(value: "Operand | None") -> "Operand | None":
+    return value if value is None or isinstance(value, Expr) else float(node_of(value))
+
+
+class Declaration(Expr):
+    """A name in a block. `name=` gives it another name in the model than the attribute has."""
+
+    def __init__(self, description: str = "", *, name: str | None = None) -> None:
+        if not isinstance(description, str):
+            raise ModelError(f"The description of a {type(self).__name__} is text; got {description!r}.")
+        self.description = description
+        self.name = name
+        self.attribute: str | None = None
+
+    @property
+    def node(self) -> Reference:  # type: ignore[override]
+        return Reference(self)
+
+    def __set_name__(self, owner: type, attribute: str) -> None:
+        self.attribute = self.attribute or attribute
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name or self.attribute!r})"
+
+
+class Input(Declaration):
+    """A variable, parameter or shock that another block owns."""
+
+
+class Variable(Declaration):
+    """An endogenous variable.
+
+    Parameters
+    ----------
+    unit
+        The unit of its level.
+    guess
+        A rough steady state: a number, or a formula of parameters. Where the equations leave a level free
+        (a unit root), the guess is kept.
+    positive
+        Whether it is always above zero. Solvers then keep it there, and responses show in percent.
+    natural
+        How responses show by default, if not as above or as the plain deviation.
+    hidden
+        Whether it is a helper that results leave out.
+    latex
+        Its symbol in LaTeX.
+    """
+
+    def __init__(
+        self,
+        description: str = "",
+        unit: str = "",
+        *,
+        guess: "Operand | None" = None,
+        positive: bool = False,
+        natural: Display | None = None,
+        hidden: bool = False,
+        latex: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(description, name=name)
+        self.unit, self.guess, self.positive = unit, _formula(guess), positive
+        self.natural = natural or (PERCENT if positive and "%" not in unit else None)
+        self.hidden, self.latex = hidden, latex
+
+
+class Valued(Declaration):
+    """A declaration that carries a number, which a calibration or `with_parameters` can set."""
+
+    def __init__(
+        self,
+        value: "Operand | str | None" = None,
+        description: str = "",
+        *,
+        latex: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        if isinstance(value, str) and not description:
+            value, description = None, value
+        super().__init__(description, name=name)
+        self.value, self.latex = _formula(value), latex  # type: ignore[arg-type]
+
+
+class Parameter(Valued):
+    """A constant: `Parameter(0.99, "Discount factor")`.
+
+    The value may be a formula of other parameters and of steady states, and then follows them. With the
+    description alone, it comes from a calibration or from a Target that pins it; `guess` and `positive`
+    help the search for that one.
+    """
+
+    def __init__(
+        self,
+        value: "Operand | str | None" = None,
+        description: str = "",
+        *,
+        guess: float | None = None,
+        positive: bool = False,
+        latex: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(value, description, latex=latex, name=name)
+        self.guess = None if guess is None else finite_number("guess", guess)
+        self.positive = positive
+
+
+class Shock(Valued):
+    """An innovation with mean zero. The value is its standard deviation: `Shock(0.5, "Demand shock")`."""
+
+
+class Correlation(Valued):
+    """The correlation of two shocks: `Correlation(e_demand, e_supply, 0.3)`."""
+
+    def __init__(
+        self,
+        first: Declaration,
+        second: Declaration,
+        value: "Operand | None" = None,
+        description: str = "",
+        *,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(value, description, name=name)
+        self.shocks = first, second
+
+
+class Option:
+    """A setting that shapes a block's equations, such as a number of lags. Methods read it as `self.name`."""
+
+    def __init__(self, default: Any = None, description: str = "") -> None:
+        self.default, self.description, self.attribute = default, description, ""
+
+    def __set_name__(self, owner: type, attribute: str) -> None:
+        self.attribute = attribute
+
+    def __get__(self, block: Any, owner: type | None = None) -> Any:
+        return self if block is None else block._settings.get(self.attribute, self.default)
+
+
+def whole_number(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
+    """`value` as an int within bounds, or an error that names what it was meant for."""
+    if not isinstance(value, bool) and isinstance(value, numbers.Real):
+        number = float(value)
+        if number.is_integer() and least <= number <= most:
+            return int(number)
+    span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
+    raise ModelError(f"'{name}' must be a whole number {span}; got {value!r}.")

@@ -1,0 +1,54 @@
+"""Equations and steady-state targets."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dualfx.errors import ModelError
+from dualfx.language.declarations import Input, Parameter
+from dualfx.language.expression import Operand, node_of
+
+
+class Eq:
+    """An equation that holds at every date: `Eq(left, right)`.
+
+    `replaces` names an equation of another block, as "name" or "Block.name", that gives way to this one.
+    """
+
+    def __init__(self, left: Operand, right: Operand = 0, *, replaces: str | None = None) -> None:
+        if isinstance(left, bool):
+            raise ModelError("Write an equation as Eq(left, right), with a comma and no ==.")
+        self.left, self.right, self.replaces = node_of(left), node_of(right), replaces
+
+
+class Target(Eq):
+    """An equation that holds in the steady state only: `Target(hours, 1, pins=chi)`.
+
+    `pins` is the parameter that adjusts to meet it. Without one, the target settles a level that the
+    equations leave free, such as that of a variable in a rule around its own steady state.
+    """
+
+    def __init__(
+        self,
+        left: Operand,
+        right: Operand = 0,
+        *,
+        pins: Parameter | Input | None = None,
+        replaces: str | None = None,
+    ) -> None:
+        super().__init__(left, right, replaces=replaces)
+        if pins is not None and not isinstance(pins, Parameter | Input):
+            raise ModelError(f"A Target pins a Parameter, or an Input that is one; got {pins!r}.")
+        self.pins = pins
+
+
+@dataclass(frozen=True)
+class EquationMethod:
+    """A method that builds equations when its block joins a model."""
+
+    method: Callable[[Any], Eq | Iterable[Eq] | Mapping[str, Eq]]
+
+
+def equation(method: Callable[[Any], Eq | Iterable[Eq] | Mapping[str, Eq]]) -> EquationMethod:
+    """Mark a method that returns an Eq, or several as a list or a dict, under the method's name."""
+    return EquationMethod(method)

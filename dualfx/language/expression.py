@@ -1,0 +1,139 @@
+"""Expressions: what the two sides of an equation are made of."""
+
+import math
+import numbers
+from typing import NoReturn, TypeAlias
+
+import sympy
+
+from dualfx.errors import ModelError
+from dualfx.language.symbols import Absolute, Node, Reference, build, substitute
+
+LONGEST_SHIFT = 1000
+
+Operand: TypeAlias = "Expr | float"
+
+
+def node_of(value: object) -> Node:
+    """The sympy tree of an expression or a number."""
+    if isinstance(value, Expr):
+        return value.node
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value)
+        if not math.isfinite(number):
+            raise ModelError(f"An equation cannot hold the number {number}. Use a finite one.")
+        return (
+            sympy.Integer(int(number)) if number.is_integer() and abs(number) < 1e15 else sympy.Float(number)
+        )
+    raise ModelError(
+        f"{value!r} cannot be part of an equation. Write equations as Python expressions of numbers and of "
+        "the block's own Variable, Input, Parameter and Shock attributes, not as text."
+    )
+
+
+def _chain(kind: type, left: Node, right: Node) -> "Expr":
+    # Flat sums and products keep trees shallow, however many terms a loop adds.
+    head = left.args if type(left) is kind else (left,)
+    return Expr(build(kind, *head, right))
+
+
+def _negative(node: Node) -> Node:
+    return -node if node.is_Number else build(sympy.Mul, sympy.S.NegativeOne, node)
+
+
+def _reciprocal(node: Node) -> Node:
+    return build(sympy.Pow, node, sympy.S.NegativeOne)
+
+
+class Expr:
+    """A formula. `x[-1]` is its value last period and `x[+1]` its expectation for the next."""
+
+    __array_ufunc__ = None  # makes numpy numbers defer to the operators below
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+    def __getitem__(self, shift: int) -> "Expr":
+        if not isinstance(shift, numbers.Integral) or abs(shift) > LONGEST_SHIFT:
+            raise ModelError(
+                f"A lead or lag is a whole number of at most {LONGEST_SHIFT} periods, such as x[-1]; got {shift!r}."
+            )
+
+        def shifted(reference: Reference) -> Node:
+            if isinstance(reference.timing, int):
+                return Reference(reference.target, reference.timing + int(shift))
+            return reference
+
+        return Expr(substitute(self.node, shifted))
+
+    def __add__(self, other: Operand) -> "Expr":
+        return _chain(sympy.Add, self.node, node_of(other))
+
+    def __radd__(self, other: float) -> "Expr":
+        return self if other == 0 else _chain(sympy.Add, node_of(other), self.node)  # sum() starts at 0
+
+    def __sub__(self, other: Operand) -> "Expr":
+        return _chain(sympy.Add, self.node, _negative(node_of(other)))
+
+    def __rsub__(self, other: float) -> "Expr":
+        return _chain(sympy.Add, node_of(other), _negative(self.node))
+
+    def __mul__(self, other: Operand) -> "Expr":
+        return _chain(sympy.Mul, self.node, node_of(other))
+
+    def __rmul__(self, other: float) -> "Expr":
+        return _chain(sympy.Mul, node_of(other), self.node)
+
+    def __truediv__(self, other: Operand) -> "Expr":
+        return _chain(sympy.Mul, self.node, _reciprocal(node_of(other)))
+
+    def __rtruediv__(self, other: float) -> "Expr":
+        return _chain(sympy.Mul, node_of(other), _reciprocal(self.node))
+
+    def __pow__(self, other: Operand) -> "Expr":
+        return Expr(build(sympy.Pow, self.node, node_of(other)))
+
+    def __rpow__(self, other: float) -> "Expr":
+        return Expr(build(sympy.Pow, node_of(other), self.node))
+
+    def __neg__(self) -> "Expr":
+        return Expr(_negative(self.node))
+
+    def __pos__(self) -> "Expr":
+        return self
+
+    def __abs__(self) -> "Expr":
+        return Expr(build(Absolute, self.node))
+
+    def __xor__(self, other: object) -> NoReturn:
+        raise ModelError("Python writes a power as x**2, not x^2.")
+
+    __rxor__ = __xor__
+
+    def __call__(self, *args: object) -> NoReturn:
+        raise ModelError("Leads and lags take square brackets, x[-1] and x[+1]; a product needs its *.")
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError("An expression is not a sequence.")
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(
+            "An expression has no value while its block is defined, so Python cannot test or compare it. "
+            "Use dualfx.maximum and dualfx.minimum for bounds, and an Option for a choice of equations."
+        )
+
+    def __lt__(self, other: object) -> NoReturn:
+        self.__bool__()
+
+    __le__ = __gt__ = __ge__ = __lt__
+
+    def __eq__(self, other: object) -> bool:
+        # `if theta == 1:` would otherwise be false in silence, whatever the parameter's value.
+        if isinstance(other, numbers.Number):
+            self.__bool__()
+        return self is other
+
+    __hash__ = object.__hash__
+
+    def __float__(self) -> NoReturn:
+        raise ModelError("An expression is not a number. Use dualfx.log, dualfx.exp and dualfx.sqrt on it.")
