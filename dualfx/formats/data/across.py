@@ -1,0 +1,71 @@
+"""Tables with dates across the top and a series in each row, as the World Bank and the IMF write them."""
+
+from dualfx.errors import DataError, listing
+from dualfx.formats.data.cells import is_missing, looks_numeric, words
+from dualfx.formats.data.dates import DateColumn, read_axis
+from dualfx.formats.data.grids import Grid
+from dualfx.formats.data.layout import Layout, require_no_data
+from dualfx.formats.data.names import describe, labelled_names
+from dualfx.formats.data.numbers import RawSeries, is_text
+from dualfx.formats.data.options import ReadOptions
+from dualfx.formats.data.stamps import part_of_year, read_stamp
+
+
+def read_across(grid: Grid, top: int, options: ReadOptions, notes: list[str]) -> Layout:
+    width = max(map(len, grid.rows[top:]))
+    header, *rows = (row + [""] * (width - len(row)) for row in grid.rows[top:])
+    numbers = grid.numbers[top + 1 :]
+    if rows and sum(part_of_year(cell) is not None for cell in rows[0]) > width / 2:
+        header, rows, numbers = _with_parts(header, rows[0]), rows[1:], numbers[1:]
+    dated = [index for index, cell in enumerate(header) if read_stamp(cell)]
+    observed = [
+        (number, row)
+        for number, row in zip(numbers, rows, strict=True)
+        if not is_text(cells := [row[index] for index in dated]) and not all(map(is_missing, cells))
+    ]
+    if not observed:
+        raise DataError(f"There are dates across row {grid.numbers[top]}, but no numbers below them.")
+    labels: list[dict[str, str]] = [{} for _ in observed]
+    for index in sorted(set(range(width)) - set(dated)):
+        cells = [row[index] for _, row in observed]
+        if index == 0 or (is_text([cell for cell in cells if not looks_numeric(cell)]) and header[index]):
+            for label, cell in zip(labels, cells, strict=True):
+                label[words(header[index]) or f"column_{index}"] = cell
+        elif is_text(cells):
+            for label, cell in zip(labels, cells, strict=True):
+                label[f"column_{index}"] = cell
+        elif any(cells):
+            at_edge = not dated[0] < index < dated[-1]
+            require_no_data(header[index], cells, f"column {index + 1}", at_edge=at_edge)
+            notes.append(f"Left out column {index + 1} ('{header[index]}'): it has no date.")
+    if not labels[0]:
+        raise DataError("The series have no names. Put a name at the start of each row.")
+
+    def series_in(position: int, name: str) -> RawSeries:
+        number, row = observed[position]
+        if not name:
+            raise DataError(f"The numbers in row {number} have no name. Name the series, or delete the row.")
+        return RawSeries(
+            describe(labels[position]) or name,
+            [row[index] for index in dated],
+            lambda i: f"row {number}, column '{header[dated[i]]}'",
+            name,
+        )
+
+    series = [series_in(position, name) for position, name in labelled_names(labels, options).items()]
+    places = [f"column {index + 1}" for index in dated]
+    axis = read_axis(DateColumn(header[0], [header[index] for index in dated], places, notes), options)
+    notes.append(f"Dates run across row {grid.numbers[top]}, with a series in each row below.")
+    if unused := sorted(set(numbers) - {number for number, _ in observed}):
+        notes.append(f"Left out rows with no numbers: {listing(unused)}.")
+    return Layout(axis, places, series, {})
+
+
+def _with_parts(years: list[str], parts: list[str]) -> list[str]:
+    """Join a row of years, each written once, to the quarters or months below it."""
+    joined, year = [], ""
+    for above, below in zip(years, parts, strict=True):
+        year = above if read_stamp(above) else year
+        part = part_of_year(below)
+        joined.append(f"{year} {part}" if part else below or above)
+    return joined

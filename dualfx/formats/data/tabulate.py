@@ -1,0 +1,119 @@
+"""From the grids of one file to its table of series."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from dualfx.errors import DataError, listing
+from dualfx.formats.data.across import read_across
+from dualfx.formats.data.cells import words
+from dualfx.formats.data.down import read_down
+from dualfx.formats.data.grids import Grid, require_few_cells
+from dualfx.formats.data.layout import Layout
+from dualfx.formats.data.locate import TimeLine, find_time_line, no_dates
+from dualfx.formats.data.names import describe, labelled_names
+from dualfx.formats.data.numbers import read_numbers
+from dualfx.formats.data.options import ReadOptions, option
+from dualfx.formats.data.table import Table
+
+
+def tabulate(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table:
+    grid, line = _choose_sheet(grids, options, notes)
+    layout = (read_across if line.across else read_down)(grid, line.index, options, notes)
+    skipped = {words(name) for name in options.skip}
+    series = [one for one in layout.series if skipped.isdisjoint((words(one.name), words(one.header)))]
+    if not series:
+        text = f" These columns hold text: {listing(layout.labels)}." if layout.labels else ""
+        raise DataError(
+            f"It has dates but no series of numbers.{text} Add a column of numbers with a header."
+        )
+    for name, count in Counter(["time", *(one.name for one in series)]).items():
+        if count > 1:
+            where = " and ".join(one.place(0) for one in series if one.name == name)
+            raise DataError(f"The name '{name}' is taken twice (see {where[:200]}). Rename or delete one.")
+    values = np.column_stack(read_numbers(series, grid.separator, options, notes))
+    frame = pd.DataFrame(values, index=layout.axis.periods, columns=[one.name for one in series])
+    attrs = {
+        one.name: {"long_name": one.header} | ({"units": one.units} if one.units else {}) for one in series
+    }
+    table = Table(frame, layout.axis.frequency, layout.axis.calendar, attrs, notes)
+    keys = _stack_keys(layout)
+    if keys and (frame.index.has_duplicates or options.country):
+        return _unstacked(table, layout, keys, options)
+    if layout.labels:
+        notes.append(f"Left out columns of text: {listing(layout.labels)}.")
+    table.frame = without_repeats(table, frame, layout.places, options)
+    return table
+
+
+def _choose_sheet(grids: list[Grid], options: ReadOptions, notes: list[str]) -> tuple[Grid, TimeLine]:
+    if not any(grid.rows for grid in grids):
+        raise DataError("It is empty. Export or download it again.")
+    found = [(grid, line) for grid in grids if (line := find_time_line(grid, options))]
+    # A sheet of notes may mention a date or two.
+    found = [(grid, line) for grid, line in found if line.dates > 2] or found
+    if not found:
+        raise no_dates(options)
+    if len(found) > 1:
+        sheets = [grid.sheet for grid, _ in found]
+        raise DataError(f"Several sheets hold dated tables. Choose one with {option('sheet', *sheets)}.")
+    if len(grids) > 1:
+        notes.append(f"Read the sheet '{found[0][0].sheet}'; the others hold no dated table.")
+    return found[0]
+
+
+def _stack_keys(layout: Layout) -> list[str]:
+    """The columns of text that can tell series apart: filled in every row, and not a remark on each."""
+    return [
+        header for header, cells in layout.labels.items() if all(cells) and 2 * len(set(cells)) <= len(cells)
+    ]
+
+
+def _unstacked(table: Table, layout: Layout, keys: list[str], options: ReadOptions) -> Table:
+    """One series for each country or indicator of a table in long form."""
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for row, key in enumerate(zip(*(layout.labels[header] for header in keys), strict=True)):
+        groups.setdefault(key, []).append(row)
+    require_few_cells(len(groups) * table.frame.shape[1] * table.frame.index.nunique())
+    labels = [dict(zip(keys, key, strict=True)) for key in groups]
+    members = list(groups.values())
+    names = labelled_names(labels, options)
+    only_values = table.frame.shape[1] == 1 and table.frame.columns[0].lower() in ("value", "obs_value")
+    columns, attrs = {}, {}
+    for group, label in names.items():
+        rows = members[group]
+        part = without_repeats(table, table.frame.iloc[rows], [layout.places[row] for row in rows], options)
+        for column in part.columns:
+            name = label if only_values else column if len(names) == 1 else f"{label}_{column}"
+            if name in columns:
+                raise DataError(
+                    f"Labels that differ only in spelling give the name '{name}'. Write them alike."
+                )
+            columns[name] = part[column]
+            attrs[name] = table.attrs[column] | {"long_name": f"{describe(labels[group])}: {column}"}
+    table.notes.append(f"Rows are sorted into series by {listing(keys)}.")
+    return Table(pd.DataFrame(columns), table.frequency, table.calendar, attrs, table.notes)
+
+
+def without_repeats(
+    table: Table, frame: pd.DataFrame, places: Sequence[str], options: ReadOptions
+) -> pd.DataFrame:
+    """One row for each period. Rows that repeat a date must be equal, unless the user says which counts."""
+    if not frame.index.has_duplicates:
+        return frame
+    groups = frame.groupby(level=0)
+    conflicts = groups.nunique(dropna=False).max(axis=1) > 1
+    if conflicts.any() and not options.repeated:
+        period = int(conflicts.idxmax())
+        where = listing(places[row] for row in np.flatnonzero(frame.index == period))
+        raise DataError(
+            f"The date {table.label(period)} is repeated with different values ({where}). "
+            f"Delete one, or choose with {option('repeated')}."
+        )
+    dates = table.spans(set(frame.index[frame.index.duplicated()]))
+    table.notes.append(f"Repeated dates, of which the {options.repeated or 'one'} value is kept: {dates}.")
+    if options.repeated == "mean":
+        return groups.mean()
+    return frame[~frame.index.duplicated("last" if options.repeated == "last" else "first")]

@@ -1,0 +1,110 @@
+"""Tables with several columns about time: a year beside its quarter, or one date in two calendars."""
+
+from collections.abc import Sequence
+
+from dualfx.errors import DataError
+from dualfx.formats.data.calendars import GREGORIAN, NO_CALENDAR, PER_YEAR, SOLAR_HIJRI, first_day, period_of
+from dualfx.formats.data.cells import is_missing, words
+from dualfx.formats.data.dates import DateColumn, read_axis
+from dualfx.formats.data.options import ReadOptions, option
+from dualfx.formats.data.spacing import Axis
+from dualfx.formats.data.stamps import names_time, part_of_year, read_stamp
+
+_PART_HEADERS = {"quarter": "Q", "qtr": "Q", "q": "Q", "فصل": "Q", "month": "M", "ماه": "M"}
+
+
+def read_time_columns(
+    header: list[str],
+    columns: list[Sequence[str]],
+    time: int,
+    places: Sequence[str],
+    options: ReadOptions,
+    notes: list[str],
+) -> tuple[Axis, set[int]]:
+    """The table's periods, and the columns that are about time and so are no series."""
+    cells, used = _joined(header, columns, time)
+    axis = read_axis(DateColumn(header[time], cells, places, notes), options)
+    titles = " and ".join(f"'{header[index]}'" if header[index] else str(index + 1) for index in sorted(used))
+    notes.append(f"Dates are in column {titles}.")
+    for index, other_cells in enumerate(columns):
+        if index in used or not (names_time(header[index]) or _all_dates(other_cells)):
+            continue
+        certain = _all_dates(other_cells) or (names_time(header[index]) == 2 and len(header[index]) > 1)
+        try:
+            other = read_axis(DateColumn(header[index], other_cells, places), options)
+        except DataError:
+            other = None
+        differs = _first_difference(axis, other) if other else 0
+        if differs is not None and not certain:
+            continue
+        if other and differs is None:
+            axis = _in_better_calendar(axis, other, options)
+        elif other and _is_rival(axis, other, header[time], header[index]) and not options.time_column:
+            row = differs or 0
+            raise DataError(
+                f"The columns '{header[time]}' and '{header[index]}' disagree in {places[row]}: {cells[row]} and "
+                f"{other_cells[row]}. Choose one with {option('time_column', header[time], header[index])}."
+            )
+        used.add(index)
+        notes.append(f"Left out '{header[index]}': {'the same' if differs is None else 'other'} dates.")
+    return axis, used
+
+
+def _all_dates(cells: Sequence[str]) -> bool:
+    stamps = (read_stamp(cell) for cell in cells if not is_missing(cell))
+    first = next(stamps, None)
+    return first is not None and first.kind != "number" and all(s and s.kind != "number" for s in stamps)
+
+
+def _joined(header: list[str], columns: list[Sequence[str]], time: int) -> tuple[Sequence[str], set[int]]:
+    """Years joined to a column of quarters or months, and to one of days."""
+    years = [cell.removesuffix(".0") for cell in columns[time]]
+    if not all(len(year) == 4 and year.isdecimal() for year in years):
+        return columns[time], {time}
+    titles = [words(title) for title in header]
+    for index, cells in enumerate(columns):
+        letter = _PART_HEADERS.get(titles[index])
+        if index == time or not (
+            part_of_year(cells[0]) or (letter and cells[0].removesuffix(".0").isdecimal())
+        ):
+            continue
+        if titles[index] == "q" and not set(cells) <= set("1234"):
+            continue
+        if letter == "Q" and "month" in titles:
+            continue
+        parts = [part_of_year(cell) or f"{letter or ''}{cell.removesuffix('.0')}" for cell in cells]
+        day = next((i for i, title in enumerate(titles) if title in ("day", "روز")), None)
+        if day is not None and parts[0].startswith("M"):
+            dates = zip(years, parts, columns[day], strict=True)
+            return [f"{y}-{m[1:]}-{d.removesuffix('.0')}" for y, m, d in dates], {time, index, day}
+        return [f"{year} {part}" for year, part in zip(years, parts, strict=True)], {time, index}
+    return columns[time], {time}
+
+
+def _first_difference(axis: Axis, other: Axis) -> int | None:
+    """The first row whose period does not start within the other column's."""
+    if NO_CALENDAR in (axis.calendar, other.calendar):
+        return 0
+    for row, (period, theirs) in enumerate(zip(axis.periods, other.periods, strict=True)):
+        if axis.frequency == other.frequency == "annual":
+            same = period == theirs
+        else:
+            start = first_day(period, axis.frequency, axis.calendar)
+            same = period_of(start, other.frequency, other.calendar) == theirs
+        if not same:
+            return row
+    return None
+
+
+def _in_better_calendar(axis: Axis, other: Axis, options: ReadOptions) -> Axis:
+    """With both calendars given, years are Solar Hijri ones, and days are Gregorian unless asked otherwise."""
+    if axis.frequency != other.frequency or axis.calendar == other.calendar:
+        return axis
+    usual = SOLAR_HIJRI if axis.frequency in PER_YEAR else options.calendar or GREGORIAN
+    return axis._replace(calendar=usual)
+
+
+def _is_rival(axis: Axis, other: Axis, title: str, other_title: str) -> bool:
+    """Whether a second column has as good a claim to date the table."""
+    as_varied = len(set(other.periods)) >= len(set(axis.periods)) * 0.9
+    return other.calendar != NO_CALENDAR and as_varied and names_time(other_title) >= names_time(title)
