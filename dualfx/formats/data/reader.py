@@ -46,21 +46,27 @@ def read_data(
     paths = [*(path if isinstance(path, list | tuple) else [path]), *more_paths]
     if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
         raise DataError("read_data takes the paths of one or more files. A table in memory needs no reading.")
-    tables = [_read_file(one, settings) for one in paths]
-    found = {table.frequency for table in tables}
-    target = settings.frequency or next((name for name in FREQUENCIES if name in found), found.pop())
     names = [Path(one).name for one in paths]
     if len(set(names)) < len(names):
         names = [str(one) for one in paths]
-    named = []
-    for name, table in zip(names, tables, strict=True):
-        with naming(name):
-            named.append((name, _with_calendar_note(converted(table, target, settings.aggregate))))
-    return (merged(named, settings.overlap) if len(named) > 1 else named[0][1]).to_dataset()
+    return combined(
+        [(name, _read_file(one, settings)) for name, one in zip(names, paths, strict=True)], settings
+    )
+
+
+def combined(tables: list[tuple[str, Table]], options: ReadOptions) -> xr.Dataset:
+    """Named tables as one Dataset, at the frequency asked for or else the lowest among them."""
+    found = [table.frequency for _, table in tables]
+    target = options.frequency or next((name for name in FREQUENCIES if name in found), found[0])
+    alike = []
+    for name, table in tables:
+        with _naming(name):
+            alike.append((name, _with_calendar_note(converted(table, target, options.aggregate))))
+    return (merged(alike, options.overlap) if len(alike) > 1 else alike[0][1]).to_dataset()
 
 
 @contextmanager
-def naming(source: PathLike) -> Iterator[None]:
+def _naming(source: PathLike) -> Iterator[None]:
     """Say which file an error is about."""
     try:
         yield
@@ -77,7 +83,7 @@ def table_from_bytes(content: bytes, options: ReadOptions) -> Table:
 
 def _read_file(path: PathLike, options: ReadOptions) -> Table:
     content = read_bytes(path)
-    with naming(path):
+    with _naming(path):
         return table_from_bytes(content, options)
 
 

@@ -1,0 +1,167 @@
+"""`dualfx data`, and the `--read` option of every command that takes a data file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dualfx.errors import DataError
+from dualfx.files import atomic_path
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+app = typer.Typer(help="Look at data files, and download data.", no_args_is_help=True)
+
+ReadOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--read",
+        metavar="KEY=VALUE",
+        help="Settle what a data file leaves open; repeatable. Keys: aggregate, calendar, country, date_order, "
+        "decimal, encoding, frequency, missing, names, overlap, repeated, sheet, skip, spacing, time_column.",
+    ),
+]
+_Out = Annotated[Path | None, typer.Option("--out", "-o", help="The .csv or .nc file to write.")]
+_Frequency = Annotated[str | None, typer.Option(help="Convert to annual, quarterly or monthly.")]
+_BaseUrl = Annotated[str | None, typer.Option(help="The address of a mirror of the service.")]
+_Timeout = Annotated[float, typer.Option(help="Seconds to wait for each answer.")]
+_Refresh = Annotated[bool, typer.Option("--refresh", help="Download again, whatever the cache holds.")]
+
+
+def read_files(files: Sequence[Path], read: Sequence[str] | None, frequency: str | None = None) -> xr.Dataset:
+    """Read a command's data files, with the words of its `ReadOption`."""
+    from dualfx.formats.data import read_data
+    from dualfx.formats.data.options import read_keywords
+
+    words = [*(read or ()), *([f"frequency={frequency}"] if frequency else ())]
+    return read_data(list(files), **read_keywords(words))
+
+
+def print_notes(data: xr.Dataset) -> None:
+    """Print what was understood and left out."""
+    for note in data.attrs.get("notes", "").splitlines():
+        typer.echo(f"- {_printable(note)}")
+
+
+@app.command()
+def show(
+    files: Annotated[list[Path], typer.Argument(help="CSV, TSV, Excel or netCDF files; several are merged.")],
+    read: ReadOption = None,
+    frequency: _Frequency = None,
+    mpmod: Annotated[
+        bool, typer.Option("--mpmod", help="Show the series as MPMOD would observe them.")
+    ] = False,
+    out: _Out = None,
+) -> None:
+    """Print what was understood of data files."""
+    from dualfx.formats.data import mpmod_observables
+
+    _check_suffix(out)
+    data = read_files(files, read, frequency)
+    _report(mpmod_observables(data) if mpmod else data, out)
+
+
+@app.command()
+def us(
+    out: _Out = Path("us.csv"),
+    frequency: _Frequency = "annual",
+    base_url: _BaseUrl = None,
+    timeout: _Timeout = 30,
+    refresh: _Refresh = False,
+) -> None:
+    """Download MPMOD's series for the United States from FRED."""
+    from dualfx.formats.data import download_fred
+    from dualfx.formats.data.mpmod_series import FRED_SERIES
+
+    _check_suffix(out)
+    data = download_fred(
+        *FRED_SERIES,
+        frequency=frequency,
+        base_url=base_url,
+        timeout=timeout,
+        refresh=refresh,
+        progress=_fetching,
+    )
+    _report(data, out)
+
+
+@app.command()
+def worldbank(
+    country: Annotated[str, typer.Argument(help="An ISO code, such as IRN.")],
+    indicators: Annotated[
+        list[str] | None,
+        typer.Argument(help="Codes, or NAME=CODE. By default real GDP, the CPI and unemployment."),
+    ] = None,
+    out: _Out = None,
+    base_url: _BaseUrl = None,
+    timeout: _Timeout = 30,
+    refresh: _Refresh = False,
+) -> None:
+    """Download a country's indicators from the World Bank, by default to COUNTRY.csv."""
+    from dualfx.formats.data import download_worldbank
+
+    _check_suffix(out)
+    data = download_worldbank(
+        country, *(indicators or ()), base_url=base_url, timeout=timeout, refresh=refresh, progress=_fetching
+    )
+    _report(data, out or Path(f"{country.strip().lower()}.csv"))
+
+
+def _fetching(code: str) -> None:
+    typer.echo(f"Fetching {code}", err=True)
+
+
+def _check_suffix(out: Path | None) -> None:
+    if out and out.suffix.lower() not in (".csv", ".nc"):
+        raise DataError(f"Cannot tell the format of {out}. End its name with .csv or .nc.")
+
+
+def _report(data: xr.Dataset, out: Path | None) -> None:
+    from dualfx.formats.data import period_labels, write_csv
+
+    labels = period_labels(data)
+    calendar = {"solar_hijri": " (Solar Hijri)", "mixed": " (mixed calendars)"}.get(
+        data.attrs["calendar"], ""
+    )
+    frequency = data.attrs["frequency"].capitalize()
+    typer.echo(f"{frequency} data, {labels[0]} to {labels[-1]}{calendar}: {len(labels)} periods.\n")
+    rows = [["series", "values", "from", "to", "first", "last", "mean", ""]]
+    rows += [_summary(str(name), series, labels) for name, series in data.data_vars.items()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *figures, remark in rows:
+        aligned = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=False))
+        typer.echo(_printable("  ".join([name.ljust(widths[0]), *aligned, remark]).rstrip()))
+    typer.echo()
+    print_notes(data)
+    if out is None:
+        return
+    if out.suffix.lower() == ".csv":
+        frame = data.to_dataframe()
+        if data.attrs["calendar"] == "solar_hijri":
+            # A CSV file has no attributes, so only the dates themselves can tell the calendar.
+            frame = frame.set_axis(labels).rename_axis("time")
+        write_csv(frame, out)
+    else:
+        with atomic_path(out) as temporary:
+            data.to_netcdf(temporary, engine="h5netcdf")
+    typer.echo(f"Wrote {out}")
+
+
+def _summary(name: str, series: xr.DataArray, labels: list[str]) -> list[str]:
+    title = series.attrs.get("source") or series.attrs.get("long_name", name)
+    remark = " ".join(filter(None, (title if title != name else "", series.attrs.get("units"))))
+    (seen,) = series.notnull().values.nonzero()
+    if not seen.size:
+        return [name, "0", "", "", "", "", "", remark]
+    values = series.values[seen]
+    figures = (f"{value:.7g}" for value in (values[0], values[-1], values.mean()))
+    return [name, str(seen.size), labels[seen[0]], labels[seen[-1]], *figures, remark]
+
+
+def _printable(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
