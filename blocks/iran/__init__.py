@@ -1,1 +1,73 @@
-"""Blocks of the Iran model."""
+"""Blocks of the Iran model, after Tavakolian (2016). docs/iran.md says what is assumed and what departs from it."""
+
+from dualfx.blocks.iran.baskets import (
+    Basket,
+    ConsumptionBasket,
+    GovernmentBasket,
+    ImportBasket,
+    InvestmentBasket,
+    PublicInvestmentBasket,
+)
+from dualfx.blocks.iran.central_bank import CentralBank, PolicyDisturbances
+from dualfx.blocks.iran.foreign import Foreign
+from dualfx.blocks.iran.fx_regimes import (
+    BalanceOfPayments,
+    DualRate,
+    ExchangeRateRegime,
+    FloatingRate,
+    ManagedRate,
+    UnifiedRate,
+)
+from dualfx.blocks.iran.government import Government, PublicInvestment
+from dualfx.blocks.iran.households import Households, PrivateCapital
+from dualfx.blocks.iran.markets import Markets
+from dualfx.blocks.iran.monetary_regimes import FiscalDominance, MonetaryRegime, MoneyGrowthRule, TaylorRule
+from dualfx.blocks.iran.oil import OilEarnings, OilSector
+from dualfx.blocks.iran.producers import Exporters, PriceSetting, Producers
+from dualfx.errors import require_known
+from dualfx.language import Block
+
+__all__ = [
+    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket", "DualRate",
+    "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate", "Foreign", "Government", "GovernmentBasket",
+    "Households", "ImportBasket", "InvestmentBasket", "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule",
+    "OilEarnings", "OilSector", "PolicyDisturbances", "PriceSetting", "PrivateCapital", "Producers", "PublicInvestment",
+    "PublicInvestmentBasket", "TaylorRule", "UnifiedRate",
+]  # fmt: skip
+
+FX_REGIMES: dict[str, type[Block]] = {
+    "dual": DualRate,
+    "unified": UnifiedRate,
+    "managed": ManagedRate,
+    "float": FloatingRate,
+}
+MONETARY_REGIMES: dict[str, type[Block]] = {
+    "growth": MoneyGrowthRule,
+    "taylor": TaylorRule,
+    "fiscal": FiscalDominance,
+}
+
+
+def iran_blocks(fx: str, money: str) -> list[Block]:
+    require_known([fx], FX_REGIMES, "exchange-rate regime")
+    require_known([money], MONETARY_REGIMES, "monetary regime")
+    return [
+        *(Households(), PrivateCapital()),
+        *(
+            ConsumptionBasket(),
+            ImportBasket(),
+            InvestmentBasket(),
+            GovernmentBasket(),
+            PublicInvestmentBasket(),
+        ),
+        *(Producers(), PriceSetting(), Exporters(), OilSector(), OilEarnings()),
+        *(Government(), PublicInvestment()),
+        *(
+            CentralBank(),
+            PolicyDisturbances(),
+            BalanceOfPayments(),
+            FX_REGIMES[fx](),
+            MONETARY_REGIMES[money](),
+        ),
+        *(Foreign(), Markets()),
+    ]

@@ -1,0 +1,131 @@
+"""Turning one block into its part of a system: attributes become the model's names."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dualfx.assembly.system import Constant, Equation, NaturalUnit, System, Unknown
+from dualfx.errors import ModelError
+from dualfx.language import Block, Correlation, Eq, Expr, Option, Parameter, Shock, Target, Variable
+from dualfx.language.block import Member, members, model_name, title_of, with_settings
+from dualfx.language.declarations import Declaration, Valued, finite_number
+from dualfx.language.equations import EquationMethod
+from dualfx.language.expression import node_of
+from dualfx.language.symbols import Node, Reference, substitute
+
+
+@dataclass(frozen=True)
+class Part:
+    """A block, frozen in the model's names."""
+
+    title: str
+    description: str
+    system: System
+    options: Mapping[str, Any]
+
+
+def bind(block: Block, calibrated: Mapping[str, Any], overrides: Mapping[str, Any]) -> Part:
+    """Freeze a block. `overrides` beat the block's keywords, which beat `calibrated`, which beats defaults."""
+    return _Binder(block, calibrated, overrides).part()
+
+
+class _Binder:
+    def __init__(self, block: Block, calibrated: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
+        self.title, self.members = title_of(block), members(block)
+        self.names = {
+            attribute: model_name(block, attribute, member)
+            for attribute, member in self.members.items()
+            if isinstance(member, Declaration | Option)
+        }
+        self.attributes = {id(member): attribute for attribute, member in reversed(self.members.items())}
+        settings = {}
+        for attribute, name in self.names.items():
+            if isinstance(self.members[attribute], Valued | Option):
+                if name in overrides:
+                    settings[attribute] = overrides[name]
+                elif name in calibrated and attribute not in block._settings:
+                    settings[attribute] = calibrated[name]
+        self.block = with_settings(block, settings)
+
+    def part(self) -> Part:
+        items = self.members.items()
+        rows = [row for attribute, member in items for row in self._equations(attribute, member)]
+        system = System(
+            variables=tuple(self._variable(a, member) for a, member in items if isinstance(member, Variable)),
+            constants=tuple(self._constant(a, member) for a, member in items if isinstance(member, Valued)),
+            equations=tuple(self._equation(name, row) for name, row in rows if not isinstance(row, Target)),
+            targets=tuple(self._equation(name, row) for name, row in rows if isinstance(row, Target)),
+        )
+        options = {self.names[a]: getattr(self.block, a) for a, member in items if isinstance(member, Option)}
+        summary = (type(self.block).__doc__ or "").strip().split("\n\n")[0]
+        return Part(self.title, " ".join(summary.split()), system, options)
+
+    def _name(self, target: Declaration | str) -> str:
+        if isinstance(target, str):
+            return target
+        # An inherited equation holds the parent's declaration; the attribute leads to its override.
+        attribute = self.attributes.get(id(target), target.attribute)
+        name = self.names.get(attribute or "") or target.name or attribute
+        if name is None:
+            raise ModelError(
+                f"Block {self.title} uses a {type(target).__name__} that has no name. "
+                "Assign it to an attribute of the class, then use that attribute."
+            )
+        return name
+
+    def _node(self, node: Node) -> Node:
+        return substitute(node, lambda reference: Reference(self._name(reference.target), reference.timing))
+
+    def _variable(self, attribute: str, variable: Variable) -> Unknown:
+        name, natural = self.names[attribute], variable.natural
+        description = variable.description or name
+        if variable.description and attribute in self.block._names:
+            description += f" ({self.block._title or name})"
+        return Unknown(
+            name=name,
+            block=self.title,
+            description=description,
+            unit=variable.unit,
+            guess=None if variable.guess is None else self._node(node_of(variable.guess)),
+            positive=variable.positive,
+            natural=natural
+            and NaturalUnit(self._node(node_of(natural.factor)), natural.unit, natural.relative),
+            hidden=variable.hidden,
+            latex=variable.latex,
+        )
+
+    def _constant(self, attribute: str, declared: Valued) -> Constant:
+        name, value = self.names[attribute], self.block._settings.get(attribute, declared.value)
+        pair = declared.shocks if isinstance(declared, Correlation) else ()
+        return Constant(
+            name=name,
+            block=self.title,
+            description=declared.description or name,
+            kind="shock" if isinstance(declared, Shock) else "correlation" if pair else "parameter",
+            latex=declared.latex,
+            value=None if value is None or isinstance(value, Expr) else finite_number(name, value),
+            formula=self._node(value.node) if isinstance(value, Expr) else None,
+            guess=declared.guess if isinstance(declared, Parameter) else None,
+            positive=isinstance(declared, Parameter) and declared.positive,
+            shocks=tuple(self._name(shock) for shock in pair),
+        )
+
+    def _equations(self, name: str, member: Member) -> Iterator[tuple[str, Eq]]:
+        if not isinstance(member, Eq | EquationMethod):
+            return
+        built: Any = member if isinstance(member, Eq) else member.method(self.block)
+        if isinstance(built, Mapping):
+            named = [(f"{name}_{key}", row) for key, row in built.items()]
+        elif isinstance(built, Iterable) and not isinstance(built, Expr):
+            named = [(f"{name}_{number}", row) for number, row in enumerate(built, 1)]
+        else:
+            named = [(name, built)]
+        if not all(isinstance(row, Eq) for _, row in named):
+            raise ModelError(
+                f"{self.title}.{name} must return an Eq(left, right), or a list or dict of them."
+            )
+        yield from named
+
+    def _equation(self, name: str, row: Eq) -> Equation:
+        pins = self._name(row.pins) if isinstance(row, Target) and row.pins is not None else None
+        return Equation(name, self.title, self._node(row.left), self._node(row.right), pins, row.replaces)

@@ -1,0 +1,41 @@
+"""Filtered and smoothed estimates in levels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dualfx.arrays import Floats
+from dualfx.errors import listing, warn
+from dualfx.filtering.evidence import Evidence
+from dualfx.filtering.kalman import Filter
+from dualfx.filtering.state_space import StateSpace
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Means and standard deviations, with axes (period, series). An unsettled level has NaN and infinity."""
+
+    mean: Floats
+    std: Floats
+
+
+def in_levels(space: StateSpace, evidence: Evidence, deviations: Floats, std: Floats) -> Estimates:
+    """Estimates from deviations. Exact readings come back as they were given."""
+    levels = space.levels(deviations)
+    mean, std = np.where(np.isinf(std), np.nan, levels), std * space.slopes(levels)
+    exact = evidence.readings.noise == 0
+    cells = evidence.positions[exact], evidence.readings.series[exact]
+    mean[cells], std[cells] = evidence.readings.value[exact], 0
+    if np.isnan(mean[-1]).any():
+        names = [name for name, level in zip(evidence.names, mean[-1], strict=True) if np.isnan(level)]
+        warn(
+            f"The data do not settle the level of {listing(names)}, which has a unit root; it is NaN. Observe one."
+        )
+    return Estimates(mean, std)
+
+
+def estimate(space: StateSpace, evidence: Evidence, *, smooth: bool = True) -> Estimates:
+    kalman = Filter(space, evidence).checked()
+    return in_levels(
+        space, evidence, kalman.means(smooth=smooth)[0][..., 0], kalman.deviations_std(smooth=smooth)
+    )

@@ -1,0 +1,81 @@
+"""All that a filter is told: data, judgments, and how large the shocks are at each date."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dualfx.arrays import Floats, Indices
+from dualfx.assembly.system import System
+from dualfx.errors import DataError, require_known
+from dualfx.filtering.readings import Readings, Table, as_frame, numbers_of, read_table
+from dualfx.filtering.timeline import Timeline
+from dualfx.language.declarations import finite_number
+
+
+def series_names(system: System) -> list[str]:
+    """What can be observed and is estimated: the visible variables, then the shocks."""
+    return [*system.visible, *system.shock_index]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Readings on a timeline. `shock_scale` maps a date to the factors on the shocks' standard deviations."""
+
+    names: list[str]
+    timeline: Timeline
+    readings: Readings
+    shock_scale: Mapping[int, Floats]
+
+    @property
+    def positions(self) -> Indices:
+        """Each reading's period, counted from the first."""
+        return self.readings.date - self.timeline.first
+
+    def read(self, table: Table) -> Readings:
+        """Another table's readings, which are exact unless it says otherwise."""
+        return read_table(as_frame(table), self.names, self.timeline, {})
+
+    def with_readings(self, readings: Readings) -> "Evidence":
+        return replace(
+            self, timeline=self.timeline.covering(readings.date), readings=self.readings.joined(readings)
+        )
+
+    def through(self, *dates: int) -> "Evidence":
+        """The same evidence on a timeline that reaches these dates."""
+        return replace(self, timeline=self.timeline.covering(np.array(dates)))
+
+
+def gather(
+    system: System,
+    frequency: str | None,
+    data: Table,
+    *,
+    measurement_error: Mapping[str, float] | None = None,
+    judgments: "Table | None" = None,
+    shock_scale: "Table | None" = None,
+) -> Evidence:
+    """Check a user's tables against a model."""
+    names, frame = series_names(system), as_frame(data)
+    errors = dict(measurement_error or {})
+    require_known(errors, names, "variable to give a measurement error", DataError)
+    for name, size in errors.items():
+        if finite_number(f"measurement error of {name}", size) < 0:
+            raise DataError(
+                f"The measurement error of '{name}' is a standard deviation. Make it zero or more."
+            )
+    timeline = Timeline.of(frame.index, frequency)
+    scales = {} if shock_scale is None else _shock_scales(system, timeline, shock_scale)
+    evidence = Evidence(names, timeline, read_table(frame, names, timeline, errors), scales)
+    return evidence if judgments is None else evidence.with_readings(evidence.read(judgments))
+
+
+def _shock_scales(system: System, timeline: Timeline, table: Table) -> dict[int, Floats]:
+    frame = as_frame(table)
+    require_known(frame.columns, system.shock_index, "shock", DataError)
+    cells = np.nan_to_num(numbers_of(frame), nan=1.0)
+    if (cells < 0).any():
+        raise DataError("shock_scale multiplies standard deviations, so its entries must be zero or more.")
+    scales = np.ones((len(frame), len(system.shocks)))
+    scales[:, [system.shock_index[name] for name in frame.columns]] = cells
+    return dict(zip(timeline.ordinals(frame.index).tolist(), scales, strict=True))

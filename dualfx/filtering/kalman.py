@@ -1,0 +1,241 @@
+"""A square-root Kalman filter and smoother with an exact diffuse start.
+
+In each period all uncertainty is a vector w of independent standard normals (what is unknown about the last
+state, the new shocks, the readings' errors) and a vector d with a flat prior. A reading that loads on d is
+solved for one direction of d. One QR decomposition then turns w into three parts: the standardised
+innovations, what carries on to the next state, and the rest. Smoothing runs those rotations backward, so no
+covariance is ever inverted or subtracted. The rotations do not depend on the readings' values, so many sets of
+values share one pass.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from dualfx.arrays import Floats, Indices, Mask
+from dualfx.errors import DataError, listing
+from dualfx.filtering.diffuse import significant, solve_diffuse
+from dualfx.filtering.evidence import Evidence
+from dualfx.filtering.state_space import StateSpace
+
+# Shares of a series' typical movement.
+BLUR = (
+    1e-8  # the error given to an exact reading; it acts in second order, and keeps repeated readings stable
+)
+IMPLIED = 1e-6  # a reading that is predicted this well only repeats the others
+CONTRADICTION = 1e-5  # and must agree with them this well
+LOG_2PI = float(np.log(2 * np.pi))
+
+
+@dataclass(frozen=True)
+class _Period:
+    """One period's linear maps. v are its readings' prediction errors, and z = `standardize` v."""
+
+    readings: slice
+    standardize: Floats
+    regular: Indices  # the readings behind z, the others having gone to d
+    deviation: Floats  # of the innovations behind z
+    diffuse_weight: float  # the log of the product of the others' loadings on d
+    state_on_errors: Floats
+    state_on_innovations: Floats
+    # For smoothing, with rows (x, then this period's u and d) and columns (v, z, next u and d, the rest of w).
+    backward: tuple[Floats, Floats, Floats, Floats] | None
+    factor: Floats  # the new state's loadings on the next u
+    unknown: Floats  # and on what is left of d
+
+
+class Filter:
+    """The filter for one pattern of readings."""
+
+    def __init__(self, space: StateSpace, evidence: Evidence, *, smoothing: bool = True) -> None:
+        self.space, self.evidence = space, evidence
+        self.deviations, self._slopes = space.deviations(evidence)
+        self._series = evidence.readings.series
+        self._spread = space.spread[self._series]
+        self._noise = np.where(
+            evidence.readings.noise > 0, evidence.readings.noise / self._slopes, BLUR * self._spread
+        )
+        self._periods = list(self._rotate(smoothing))
+
+    def _rotate(self, smoothing: bool) -> Iterator[_Period]:
+        space, timeline = self.space, self.evidence.timeline
+        factor, diffuse = space.start, space.diffuse
+        bounds = np.searchsorted(self.evidence.positions, np.arange(timeline.length + 1))
+        for period in range(timeline.length):
+            chosen = slice(bounds[period], bounds[period + 1])
+            series, shocks = (
+                self._series[chosen],
+                space.shock_factor(self.evidence.shock_scale, timeline.first + period),
+            )
+            seen = space.loading[series]
+            observed = np.hstack([seen @ factor, space.direct[series] @ shocks, np.diag(self._noise[chosen])])
+            d = solve_diffuse(observed, seen, diffuse)
+            carried = space.transition @ diffuse
+            following = (
+                _widened(space.transition @ factor, space.impact @ shocks, len(series)) + carried @ d.on_w
+            )
+            triangle, rotation = _triangular(np.vstack([d.observed, following]), smoothing)
+            count, width = len(d.regular), triangle.shape[1]
+            backward = None
+            if smoothing:
+                x_on_d = space.loading @ diffuse
+                on_d = np.vstack(
+                    [x_on_d, np.zeros((factor.shape[1], diffuse.shape[1])), np.eye(diffuse.shape[1])]
+                )
+                x_on_w = _widened(space.loading @ factor, space.direct @ shocks, len(series))
+                on_w = np.vstack([x_on_w, np.eye(factor.shape[1], len(rotation)), np.zeros_like(d.on_w)])
+                on_z, on_u, rest = np.hsplit((on_w + on_d @ d.on_w) @ rotation, [count, width])
+                backward = on_d @ d.on_errors, on_z, np.hstack([on_u, on_d @ d.left]), rest
+            factor, diffuse = triangle[count:, count:], carried @ d.left
+            yield _Period(
+                readings=chosen,
+                standardize=lapack.dtrtrs(triangle[:count, :count], d.errors, lower=1)[0]
+                if count
+                else d.errors,
+                regular=d.regular + chosen.start,
+                deviation=np.abs(np.diag(triangle)[:count]),
+                diffuse_weight=d.weight,
+                state_on_errors=carried @ d.on_errors,
+                state_on_innovations=triangle[count:, :count],
+                backward=backward,
+                factor=factor,
+                unknown=diffuse,
+            )
+
+    def _forward(
+        self, values: Floats, until: Indices | None = None
+    ) -> tuple[list[tuple[Floats, Floats, Floats]], Floats]:
+        """For each period: the last state's mean, the prediction errors and the innovations. Then the final state."""
+        space, found = self.space, []
+        state = np.zeros((len(space.transition), values.shape[1]))
+        for number, period in enumerate(self._periods):
+            errors = values[period.readings] - space.loading[self._series[period.readings]] @ state
+            innovations = period.standardize @ errors
+            if until is not None:
+                innovations *= number <= until
+            found.append((state, errors, innovations))
+            state = (
+                space.transition @ state
+                + period.state_on_errors @ errors
+                + period.state_on_innovations @ innovations
+            )
+        return found, state
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """The exact diffuse log likelihood. A reading that the others imply must agree, and adds nothing."""
+        innovations = np.concatenate([step[2][:, 0] for step in self._forward(self.deviations[:, None])[0]])
+        regular = np.concatenate([period.regular for period in self._periods])
+        deviation = np.concatenate([period.deviation for period in self._periods])
+        readings = self.evidence.readings
+        implied = (deviation < IMPLIED * self._spread[regular]) & (readings.noise[regular] == 0)
+        allowed = CONTRADICTION * self._spread[regular] + 1e-10 * np.abs(readings.value[regular])
+        for index in np.flatnonzero(implied & (np.abs(innovations * deviation) > allowed))[:1]:
+            raise self._contradiction(int(regular[index]), abs(innovations[index] * deviation[index]))
+        counted = np.setdiff1d(np.arange(len(readings)), regular[implied])
+        total = len(counted) * LOG_2PI / 2 + np.log(self._slopes[counted]).sum()
+        total += sum(period.diffuse_weight for period in self._periods)
+        return -float(total + np.log(deviation[~implied]).sum() + (innovations[~implied] ** 2).sum() / 2)
+
+    def checked(self) -> "Filter":
+        """This filter, once its readings are known not to contradict each other."""
+        _ = self.log_likelihood
+        return self
+
+    def _contradiction(self, index: int, gap: float) -> DataError:
+        readings, names = self.evidence.readings, self.evidence.names
+        name = names[readings.series[index]]
+        others = [names[series] for series in np.unique(readings.series[:index])]
+        return DataError(
+            f"'{name}' = {readings.value[index]:.8g} at {self.evidence.timeline.name(readings.date[index])} "
+            f"contradicts the model: given the readings so far ({listing(others) or 'none'}), no shock is left to "
+            f"move it, and it is off by {gap:.3g}. Correct or drop the value, or allow for error with "
+            f"measurement_error={{'{name}': ...}}."
+        )
+
+    @property
+    def first_settled(self) -> int:
+        """The first period by which the readings have told all that they will about the unit roots."""
+        left = self._periods[-1].unknown.shape[1]
+        return next(number for number, period in enumerate(self._periods) if period.unknown.shape[1] == left)
+
+    def means(
+        self, values: Floats | None = None, *, smooth: bool = True, until: Indices | None = None
+    ) -> tuple[Floats, Floats]:
+        """Estimates of x with axes (period, series, column), and of the state before the first date.
+
+        `values` has a column for each set of deviations; column j uses the readings through period `until[j]`.
+        """
+        values = self.deviations[:, None] if values is None else values
+        count, found = len(self.space.loading), []
+        later = None
+        for period, (state, errors, innovations) in zip(
+            self._periods[::-1], self._forward(values, until)[0][::-1], strict=True
+        ):
+            assert period.backward
+            on_errors, on_innovations, on_later, _ = period.backward
+            whole = on_errors @ errors + on_innovations @ innovations
+            if smooth and later is not None:
+                whole += on_later @ later
+            found.append(whole[:count] + self.space.loading @ state)
+            later = whole[count:]
+        return np.array(found[::-1]), np.hstack([self.space.start, self.space.diffuse]) @ later
+
+    def deviations_std(self, *, smooth: bool = True) -> Floats:
+        """The standard deviations of x, with axes (period, series); infinite where nothing settles a level."""
+        count, found = len(self.space.loading), []
+        covariance = None
+        for period in reversed(self._periods):
+            assert period.backward
+            *_, on_later, rest = period.backward
+            if covariance is None or not smooth:
+                covariance = np.diag(
+                    (np.arange(on_later.shape[1]) < on_later.shape[1] - period.unknown.shape[1]) * 1.0
+                )
+            product = on_later @ covariance
+            found.append(
+                np.einsum("ij,ij->i", product[:count], on_later[:count]) + (rest[:count] ** 2).sum(axis=1)
+            )
+            covariance = product[count:] @ on_later[count:].T + rest[count:] @ rest[count:].T
+        std = np.sqrt(np.maximum(found[::-1], 0))
+        return np.where(
+            self.unsettled(smooth=smooth), np.inf, np.where(std < 10 * BLUR * self.space.spread, 0, std)
+        )
+
+    def unsettled(self, *, smooth: bool = True) -> Mask:
+        """Where x still loads on a direction with a flat prior, with axes (period, series)."""
+        count, found = len(self.space.loading), []
+        free = None
+        for period in reversed(self._periods):
+            assert period.backward
+            on_later = period.backward[2]
+            if free is None or not smooth:
+                free = np.eye(on_later.shape[1])[:, on_later.shape[1] - period.unknown.shape[1] :]
+            loadings = on_later @ free
+            found.append(significant(loadings[:count], self.space.loading, period.unknown).any(axis=1))
+            free = loadings[count:]
+        return np.array(found[::-1])
+
+    def last_state(self) -> tuple[Floats, Floats, Floats]:
+        """The state at the last date: its mean, a square root of its covariance, and its flat directions."""
+        return (
+            self._forward(self.deviations[:, None])[1][:, 0],
+            self._periods[-1].factor,
+            self._periods[-1].unknown,
+        )
+
+
+def _triangular(matrix: Floats, with_rotation: bool) -> tuple[Floats, Floats]:
+    """Lower-triangular L and, if wanted, orthogonal Q with matrix = [L, 0] Q'."""
+    if with_rotation:
+        rotation, upper = np.linalg.qr(matrix.T, mode="complete")
+        return upper[: len(matrix)].T, rotation
+    return np.linalg.qr(matrix.T, mode="r").T, np.zeros((0, 0))
+
+
+def _widened(on_state: Floats, on_shocks: Floats, readings: int) -> Floats:
+    """Loadings on all of w, for what the readings' errors do not move."""
+    return np.hstack([on_state, on_shocks, np.zeros((len(on_state), readings))])

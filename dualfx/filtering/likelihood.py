@@ -1,0 +1,11 @@
+"""The likelihood of data under a model."""
+
+from dualfx.filtering.evidence import Evidence
+from dualfx.filtering.kalman import Filter
+from dualfx.filtering.state_space import StateSpace
+from dualfx.solvers.problem import Problem
+
+
+def log_likelihood(problem: Problem, evidence: Evidence) -> float:
+    """The exact Gaussian log likelihood: stationary start, and diffuse in the unit roots."""
+    return Filter(StateSpace(problem), evidence, smoothing=False).log_likelihood

@@ -1,0 +1,115 @@
+"""A first-order solution in the form that the filter uses."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg
+
+from dualfx.arrays import Floats
+from dualfx.errors import DataError
+from dualfx.filtering.evidence import Evidence
+from dualfx.solvers.moments import split_roots, stationary_factor
+from dualfx.solvers.problem import Problem
+
+
+class StateSpace:
+    """`s = transition s[-1] + impact e` and `x = loading s[-1] + direct e`.
+
+    x holds the visible variables, as deviations from the balanced path in their own units, and then the shocks.
+    The state before the first date is `start u + diffuse d`, with u standard normal and a flat prior on d.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, solution = problem, problem.first_order
+        self.variables = np.array(list(problem.system.visible.values()), dtype=np.intp)
+        self.transition, self.impact = solution.transition[solution.states], solution.impact[solution.states]
+        shocks, scale = len(problem.shock_std), solution.scale[self.variables, None]
+        self.loading = np.vstack(
+            [solution.transition[self.variables] * scale, np.zeros((shocks, len(self.impact)))]
+        )
+        self.direct = np.vstack([solution.impact[self.variables] * scale, np.eye(shocks)])
+        split = split_roots(self.transition)
+        pushes = split.rest.T @ self.impact @ problem.shock_factor
+        self.start = split.rest @ stationary_factor(split.stationary_transition, pushes)
+        self.diffuse = split.unit
+        if count := split.unit.shape[1]:
+            # The likelihood's constant depends on the units of d: give one to each state that owns a unit root.
+            coupling = (
+                scipy.linalg.solve_sylvester(
+                    split.schur[:count, :count], -split.stationary_transition, split.schur[:count, count:]
+                )
+                if split.rest.size
+                else np.zeros((count, 0))
+            )
+            owners = _owners(split.unit @ (split.unit.T + coupling @ split.rest.T), count)
+            self.diffuse = (
+                split.unit @ np.linalg.inv(split.unit[owners]) / solution.scale[solution.states][owners]
+            )
+
+    def shock_factor(self, scales: Mapping[int, Floats], date: int) -> Floats:
+        """A square root of the shocks' covariance at a date."""
+        factor = self.problem.shock_factor
+        return factor * scales[date][:, None] if date in scales else factor
+
+    @cached_property
+    def spread(self) -> Floats:
+        """How much each of x typically moves. It sets what counts as zero for that series."""
+        solution, factor = self.problem.first_order, self.problem.shock_factor
+        response = solution.impact @ factor
+        squares = response**2
+        for _ in solution.states:
+            response = solution.transition @ response[solution.states]
+            squares += response**2
+        squares[squares < 1e-22 * squares.max(axis=0, initial=0)] = (
+            0  # rounding, beside that shock's real effects
+        )
+        moves = np.sqrt(squares.sum(axis=1))
+        moves = np.where(moves > 0, moves, min(moves.max(), 1.0) or 1.0) * solution.scale
+        return np.append(
+            moves[self.variables], np.where(self.problem.shock_std > 0, self.problem.shock_std, 1.0)
+        )
+
+    def levels(self, deviations: Floats) -> Floats:
+        """x in levels, from deviations with a row for each period from the first."""
+        count, steady = len(self.variables), self.problem.steady
+        whole = np.zeros((len(deviations), len(steady.levels)))
+        whole[:, self.variables] = deviations[:, :count]
+        levels = steady.level(whole, np.arange(len(whole), dtype=float))
+        return np.hstack([levels[:, self.variables], deviations[:, count:]])
+
+    def slopes(self, levels: Floats) -> Floats:
+        """The change in each level per unit of deviation: one, except for variables that grow by a factor."""
+        steady, slopes = self.problem.steady, np.ones_like(levels)
+        grown = np.flatnonzero(steady.geometric[self.variables])
+        slopes[:, grown] = levels[:, grown] / steady.levels[self.variables[grown]]
+        return slopes
+
+    def deviations(self, evidence: Evidence) -> tuple[Floats, Floats]:
+        """Each reading as a deviation, and the slope of its level there."""
+        readings, steady = evidence.readings, self.problem.steady
+        level, growth, grown = (
+            np.append(array[self.variables], np.zeros(self.direct.shape[1], array.dtype))[readings.series]
+            for array in (steady.levels, steady.growth, steady.geometric)
+        )
+        change = growth * evidence.positions
+        deviations, slopes = readings.value - level - change, np.ones(len(readings))
+        if grown.any():
+            slopes[grown] = readings.value[grown] / level[grown]
+            for index in np.flatnonzero(slopes <= 0)[:1]:
+                raise DataError(
+                    f"'{evidence.names[readings.series[index]]}' grows by a factor, so it must be above zero; "
+                    f"it is {readings.value[index]} at {evidence.timeline.name(readings.date[index])}."
+                )
+            deviations[grown] = level[grown] * (np.log(slopes[grown]) - change[grown])
+        return deviations, slopes
+
+
+def _owners(projector: Floats, count: int) -> list[int]:
+    """The states that take most part in the unit roots, by pivoting on their spectral projector."""
+    owners, remaining = [], projector.copy()
+    for _ in range(count):
+        owner = int(np.argmax(np.round(np.abs(np.diag(remaining)), 6)))
+        owners.append(owner)
+        remaining -= np.outer(remaining[:, owner], remaining[owner]) / remaining[owner, owner]
+    return owners

@@ -1,0 +1,133 @@
+"""The same question put to several models."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+import xarray as xr
+
+from dualfx.errors import DualfxError, ModelError, require_known
+from dualfx.filtering.readings import STD, Table, as_frame
+from dualfx.models.datasets import stack
+from dualfx.models.dynamics import as_names
+from dualfx.models.model import Model
+from dualfx.models.solution import Solution
+
+Result = TypeVar("Result")
+
+
+class Comparison:
+    """Each method is that of Solution or Model, with the dimension `regime` added.
+
+    A variable or shock that a model lacks is NaN there.
+    """
+
+    def __init__(self, models: Mapping[str, Model | Solution]) -> None:
+        if (
+            not isinstance(models, Mapping)
+            or not models
+            or not all(isinstance(m, Model | Solution) for m in models.values())
+        ):
+            raise ModelError('compare takes models by name: compare({"dual": first, "float": second}).')
+        self._models = dict(models)
+
+    @property
+    def steady_state(self) -> xr.Dataset:
+        return self._stack(lambda solution: solution.steady_state)
+
+    @property
+    def parameters(self) -> xr.Dataset:
+        return self._stack(lambda solution: solution.parameters)
+
+    def irf(
+        self,
+        shocks: str | Iterable[str] | None = None,
+        periods: int = 40,
+        size: float | Mapping[str, float] | None = None,
+        units: str = "natural",
+    ) -> xr.Dataset:
+        known = [
+            name for solution in self._solutions.values() for name in solution._problem.system.shock_index
+        ]
+        names = as_names(shocks, known)
+        require_known([*names, *(size if isinstance(size, Mapping) else ())], known, "shock")
+
+        def responses(solution: Solution) -> xr.Dataset:
+            own = solution._problem.system.shock_index
+            sizes = (
+                {name: value for name, value in size.items() if name in own}
+                if isinstance(size, Mapping)
+                else size
+            )
+            return solution.irf([name for name in names if name in own], periods, sizes, units)
+
+        return self._stack(responses).sel(shock=names)
+
+    def simulate(self, periods: int = 200, *, seed: int = 0, burn_in: int = 0) -> xr.Dataset:
+        return self._stack(lambda solution: solution.simulate(periods, seed=seed, burn_in=burn_in))
+
+    def moments(self, lags: int = 1, units: str = "natural") -> xr.Dataset:
+        return self._stack(lambda solution: solution.moments(lags, units))
+
+    def correlations(self, lag: int = 0) -> xr.Dataset:
+        return self._stack(lambda solution: solution.correlations(lag))
+
+    def variance_decomposition(self, periods: int | None = None) -> xr.Dataset:
+        return self._stack(lambda solution: solution.variance_decomposition(periods))
+
+    def filter(self, data: Table, smooth: bool = True, **options: Any) -> xr.Dataset:
+        """Each model takes the columns that it has."""
+        return self._stack(lambda solution: solution.filter(self._own(solution, data), smooth, **options))
+
+    def forecast(
+        self, data: Table, periods: int = 10, conditions: "Table | None" = None, **options: Any
+    ) -> xr.Dataset:
+        return self._stack(
+            lambda solution: solution.forecast(self._own(solution, data), periods, conditions, **options)
+        )
+
+    def real_time(self, data: Table, *arguments: Any, **options: Any) -> xr.Dataset:
+        return self._stack(
+            lambda solution: solution.real_time(self._own(solution, data), *arguments, **options)
+        )
+
+    def path(self, *arguments: Any, **options: Any) -> xr.Dataset:
+        def nonlinear(model: Model | Solution) -> xr.Dataset:
+            if not isinstance(model, Model):
+                raise ModelError("A nonlinear path needs the model itself. Leave out .solve().")
+            return model.path(*arguments, **options)
+
+        return stack(_each(self._models, nonlinear), "regime")
+
+    @cached_property
+    def _solutions(self) -> dict[str, Solution]:
+        return _each(self._models, lambda model: model.solve() if isinstance(model, Model) else model)
+
+    def _stack(self, result: Callable[[Solution], xr.Dataset]) -> xr.Dataset:
+        return stack(_each(self._solutions, result), "regime")
+
+    def _own(self, solution: Solution, data: Table) -> Table:
+        """The data without the columns that only the other models have."""
+
+        def names(of: Solution) -> set[str]:
+            system = of._problem.system
+            return {name + end for name in (*system.visible, *system.shock_index) for end in ("", STD)}
+
+        foreign = set().union(*map(names, self._solutions.values())) - names(solution)
+        return as_frame(data).drop(columns=list(foreign), errors="ignore")
+
+
+def _each(items: Mapping[str, Any], compute: Callable[[Any], Result]) -> dict[str, Result]:
+    results = {}
+    for name, item in items.items():
+        try:
+            results[name] = compute(item)
+        except DualfxError as error:
+            error.args = (f"In '{name}': {error}",)
+            raise
+    return results
+
+
+def compare(models: Mapping[str, Model | Solution]) -> Comparison:
+    """Put the same question to several models: `compare({"dual": a, "float": b}).irf("e_oil_price")`."""
+    return Comparison(models)

@@ -1,0 +1,196 @@
+"""What a solved model does by itself: responses, simulations and moments."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from dualfx.arrays import Floats
+from dualfx.errors import listing, require_known, warn
+from dualfx.language.declarations import finite_number, whole_number
+from dualfx.models.datasets import dataset, deviation_units, level_attributes
+from dualfx.solvers.moments import autocovariances, split_roots
+from dualfx.solvers.problem import Problem
+
+LONGEST_RESPONSE = 100_000
+LONGEST_SIMULATION = 10_000_000
+
+
+def as_names(names: str | Iterable[str] | None, everything: Iterable[str]) -> list[str]:
+    """One name, several, or None for all."""
+    return list(dict.fromkeys(everything if names is None else [names] if isinstance(names, str) else names))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Dynamics:
+    """The half of Solution that needs no data."""
+
+    _problem: Problem
+    _frequency: str | None
+    _measurement_error: Mapping[str, float]
+    _caution: str | None
+
+    @property
+    def steady_state(self) -> xr.Dataset:
+        """Every variable's steady state. One that drifts has its level at date 0, and its `growth` as an attribute."""
+        system, steady = self._problem.system, self._problem.steady
+        attributes = {name: level_attributes(system, name) for name in system.visible}
+        for name, index in system.visible.items():
+            if steady.growth[index]:
+                unit = "log change per period" if steady.geometric[index] else "change per period"
+                attributes[name] |= {"growth": steady.growth[index], "growth_units": unit}
+        return dataset(steady.levels[self._shown], attributes, {})
+
+    @property
+    def parameters(self) -> xr.Dataset:
+        """Every parameter, derived and calibrated ones too, and each shock's standard deviation."""
+        words = {
+            c.name: {"long_name": c.description, "units": c.kind} for c in self._problem.system.constants
+        }
+        return dataset(np.array(list(self._problem.constants.values())), words, {})
+
+    def irf(
+        self,
+        shocks: str | Iterable[str] | None = None,
+        periods: int = 40,
+        size: float | Mapping[str, float] | None = None,
+        units: str = "natural",
+    ) -> xr.Dataset:
+        """Responses to each shock at period 0, along `shock` and `period`.
+
+        `size` is a number, or one for each shock. None is one standard deviation; a correlated shock then brings
+        along those declared after it, as in Dynare. `units` is "natural", "level" or "percent".
+        """
+        problem, index = self._problem, self._problem.system.shock_index
+        names = as_names(shocks, index)
+        require_known(names, index, "shock")
+        sizes = size if isinstance(size, Mapping) else dict.fromkeys(names, size)
+        require_known(sizes, index, "shock")
+        impulses = np.zeros((whole_number("periods", periods, 1, LONGEST_RESPONSE), len(index), len(names)))
+        notes = {}
+        for column, name in enumerate(names):
+            if sizes.get(name) is None:
+                impulses[0, :, column] = problem.shock_factor[:, index[name]]
+            else:
+                impulses[0, index[name], column] = finite_number("size", sizes[name])
+            usual = " (one standard deviation)" if sizes.get(name) is None else ""
+            description = problem.system.shocks[index[name]].description
+            notes[f"shock_{name}"] = f"{description} of {impulses[0, index[name], column]:.4g}{usual}"
+        factors, attributes = deviation_units(problem, units)
+        responses = problem.first_order.simulate(impulses)[:, self._shown].transpose(1, 2, 0)
+        coordinates = {"shock": np.array(names, dtype=str), "period": self._periods(len(impulses))}
+        return dataset(responses * factors[:, None, None], attributes, coordinates, notes)
+
+    def simulate(self, periods: int = 200, *, seed: int = 0, burn_in: int = 0) -> xr.Dataset:
+        """Variables in levels, and the normal shocks that moved them, along `period`.
+
+        The simulation starts at the steady state, `burn_in` periods before period 0.
+        """
+        problem, burn_in = self._problem, whole_number("burn_in", burn_in, 0, LONGEST_SIMULATION)
+        periods = whole_number("periods", periods, 1, LONGEST_SIMULATION)
+        random = np.random.default_rng(whole_number("seed", seed, 0))
+        shocks = random.standard_normal((burn_in + periods, len(problem.shock_std))) @ problem.shock_factor.T
+        deviations = problem.first_order.simulate(shocks)[burn_in:, : len(problem.system.variables)]
+        levels = problem.steady.level(deviations, np.arange(periods, dtype=float))[:, self._shown]
+        names = [*problem.system.visible, *problem.system.shock_index]
+        attributes = {name: level_attributes(problem.system, name) for name in names}
+        values = np.hstack([levels, shocks[burn_in:]]).T
+        return dataset(values, attributes, {"period": self._periods(periods)}, self._cautioned())
+
+    def moments(self, lags: int = 1, units: str = "natural") -> xr.Dataset:
+        """Theoretical "std", "variance" and "autocorrelation_1" onward, along `statistic`.
+
+        A variable with a unit root has none: it is NaN, and its `note` says so.
+        """
+        lags = whole_number("lags", lags, 0, 1000)
+        own = np.diagonal(self._covariances(lags), axis1=1, axis2=2)
+        factors, attributes = deviation_units(self._problem, units)
+        rows = np.vstack(
+            [np.sqrt(own[0]) * np.abs(factors), own[0] * factors**2, _ratio(own[1:], self._moving(own[0]))]
+        )
+        labels = ["std", "variance", *(f"autocorrelation_{lag}" for lag in range(1, lags + 1))]
+        return self._noting_unit_roots(
+            dataset(rows.T, attributes, {"statistic": labels}, self._cautioned()), own[0]
+        )
+
+    def correlations(self, lag: int = 0) -> xr.Dataset:
+        """Each variable's theoretical correlation with every `other`, `lag` periods earlier."""
+        covariances = self._covariances(whole_number("lag", lag, 0, 1000))
+        variances = np.diag(covariances[0])
+        std = np.sqrt(self._moving(variances))
+        coordinates = {"other": list(self._problem.system.visible)}
+        result = dataset(
+            _ratio(covariances[-1], np.outer(std, std)),
+            self._words("correlation"),
+            coordinates,
+            self._cautioned(),
+        )
+        return self._noting_unit_roots(result, variances)
+
+    def variance_decomposition(self, periods: int | None = None) -> xr.Dataset:
+        """Each shock's percent of each variable's variance, or of its forecast error over `periods` periods."""
+        problem = self._problem
+        solution, factor = problem.first_order, problem.shock_factor
+        if periods is None:
+            split = split_roots(solution.transition[solution.states])
+            parts = [np.diag(autocovariances(solution, column[:, None], 0, split)[0]) for column in factor.T]
+            variances = np.reshape(parts, (len(factor), len(solution.scale))).T
+        else:
+            impulses = np.zeros((whole_number("periods", periods, 1, LONGEST_RESPONSE), *factor.shape))
+            impulses[0] = factor
+            variances = (solution.simulate(impulses) ** 2).sum(axis=0)
+        totals = variances[self._shown].sum(axis=1)
+        shares = 100 * _ratio(variances[self._shown], self._moving(totals)[:, None])
+        coordinates = {"shock": np.array(list(problem.system.shock_index), dtype=str)}
+        result = dataset(shares, self._words("% of variance"), coordinates, self._cautioned())
+        return self._noting_unit_roots(result, totals)
+
+    @property
+    def _shown(self) -> list[int]:
+        return list(self._problem.system.visible.values())
+
+    def _words(self, unit: str) -> dict[str, dict[str, str]]:
+        system = self._problem.system
+        return {name: level_attributes(system, name) | {"units": unit} for name in system.visible}
+
+    def _periods(self, count: int) -> xr.Variable:
+        return period_axis(count, self._frequency)
+
+    def _covariances(self, lags: int) -> Floats:
+        found = autocovariances(self._problem.first_order, self._problem.shock_factor, lags)
+        return found[:, self._shown][:, :, self._shown]
+
+    def _moving(self, variances: Floats) -> Floats:
+        """The variances, with zero for those that are only rounding."""
+        relative = variances / self._problem.first_order.scale[self._shown] ** 2
+        return np.where(relative < 1e-26 * np.nan_to_num(relative).max(initial=0), 0.0, variances)
+
+    def _cautioned(self) -> dict[str, str]:
+        if self._caution:
+            warn(self._caution)
+        return {"caution": self._caution} if self._caution else {}
+
+    def _noting_unit_roots(self, result: xr.Dataset, variances: Floats) -> xr.Dataset:
+        names = [
+            name
+            for name, value in zip(self._problem.system.visible, variances, strict=True)
+            if np.isnan(value)
+        ]
+        for name in names:
+            result[name].attrs["note"] = "not defined: the variable has a unit root"
+        if names:
+            result.attrs["note"] = (
+                f"The variance is not defined for {listing(names, 30)}, because of a unit root."
+            )
+        return result
+
+
+def period_axis(count: int, frequency: str | None) -> xr.Variable:
+    """The `period` coordinate. It has no `units`, which xarray would read back from netCDF as a duration."""
+    word = {"annual": "Years", "quarterly": "Quarters", "monthly": "Months"}.get(frequency or "", "Periods")
+    return xr.Variable("period", np.arange(count), {"long_name": word})
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return above / np.where(below > 0, below, np.nan)

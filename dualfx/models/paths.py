@@ -1,0 +1,7 @@
+"""Model.path."""
+
+from typing import Any
+
+
+def path(self: Any) -> Any:
+    raise NotImplementedError

@@ -1,0 +1,98 @@
+"""A compiled model at one set of values: the numerical core that every higher layer works on."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from dualfx.arrays import Floats
+from dualfx.assembly.structure import Structure
+from dualfx.errors import DualfxError, ModelError, listing
+from dualfx.solvers.first_order import FirstOrder, solve_first_order
+from dualfx.solvers.steady_state import SteadyState, solve_steady_state
+
+
+class Problem:
+    """Each result is computed when first asked for, and kept.
+
+    The search for the steady state starts from that of `anchor`, never from whatever was solved last, so a
+    result does not depend on the order of calls.
+    """
+
+    def __init__(
+        self, structure: Structure, values: Floats | None = None, anchor: "Problem | None" = None
+    ) -> None:
+        self.structure, self.system, self.anchor = structure, structure.system, anchor
+        self.values = structure.defaults if values is None else values
+
+    def with_values(self, changes: Mapping[str, float]) -> "Problem":
+        """The same structure with other numbers for constants that have neither formula nor target."""
+        values = self.values.copy()
+        for name, value in changes.items():
+            values[self.system.constant_index[name]] = value
+        return Problem(self.structure, values, self.anchor or self)
+
+    @cached_property
+    def _as_anchor(self) -> SteadyState | None:
+        try:
+            return self.steady
+        except DualfxError:
+            return None
+
+    @cached_property
+    def steady(self) -> SteadyState:
+        return solve_steady_state(self.structure, self.values, self.anchor and self.anchor._as_anchor)
+
+    @cached_property
+    def first_order(self) -> FirstOrder:
+        return solve_first_order(self.structure, self.steady)
+
+    @cached_property
+    def constants(self) -> dict[str, float]:
+        """Every constant, derived and calibrated ones too; NaN for one that has no value."""
+        found = self.structure.constants(self.steady.slots, self.values)
+        return dict(zip(self.system.constant_index, found.tolist(), strict=True))
+
+    @cached_property
+    def _shock_constants(self) -> dict[str, float]:
+        program = self.structure.shock_constants
+        self.structure.require_values(self.values, program)
+        names = [constant.name for constant in self.system.constants if constant.kind != "parameter"]
+        return dict(zip(names, program(self.steady.slots, self.values).tolist(), strict=True))
+
+    @cached_property
+    def shock_std(self) -> Floats:
+        for name in self.system.shock_index:
+            if not 0 <= self._shock_constants[name] < np.inf:
+                raise ModelError(
+                    f"The standard deviation of '{name}' is {self._shock_constants[name]}. Make it zero or more."
+                )
+        return np.array([self._shock_constants[name] for name in self.system.shock_index])
+
+    @cached_property
+    def shock_mixing(self) -> Floats:
+        """The lower Cholesky factor of the shocks' correlation, in their order of declaration."""
+        index = self.system.shock_index
+        remaining = np.eye(len(index))
+        pairs = [constant for constant in self.system.constants if constant.shocks]
+        if not pairs:
+            return remaining
+        for pair in pairs:
+            first, second = (index[name] for name in pair.shocks)
+            if self.shock_std[first] and self.shock_std[second]:
+                remaining[first, second] = remaining[second, first] = self._shock_constants[pair.name]
+        factor = np.zeros_like(remaining)
+        for column in range(len(index)):  # by hand, since LAPACK refuses perfect correlation
+            if remaining[column, column] > 1e-14:
+                factor[column:, column] = remaining[column:, column] / np.sqrt(remaining[column, column])
+                remaining -= np.outer(factor[:, column], factor[:, column])
+        if not np.abs(remaining).max() < 1e-7:
+            raise ModelError(
+                f"The correlations {listing(pair.name for pair in pairs)} cannot hold together. Move them toward zero."
+            )
+        return factor
+
+    @cached_property
+    def shock_factor(self) -> Floats:
+        """The lower Cholesky factor of the shocks' covariance."""
+        return self.shock_std[:, None] * self.shock_mixing

@@ -1,0 +1,29 @@
+"""Which roots count as unit roots, and which as stable."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dualfx.arrays import Mask
+
+UNIT_BAND = 1e-6
+
+
+def on_unit_circle(roots: NDArray[Any]) -> Mask:
+    """Roots within UNIT_BAND of the circle.
+
+    Rounding splits a triple root into a ring wider than the band, but leaves the ring's centre in place.
+    """
+    distance = np.abs(np.abs(roots) - 1)
+    unit: Mask = distance <= UNIT_BAND
+    near = np.flatnonzero(distance < 1e-3)
+    for index in near[~unit[near]]:
+        ring = roots[near][np.abs(roots[near] - roots[index]) < 5 * distance[index] + 1e-4]
+        unit[index] = len(ring) > 2 and abs(abs(ring.mean()) - 1) < 1e-10
+    return unit
+
+
+def is_stable(roots: NDArray[Any]) -> Mask:
+    """Roots inside or on the unit circle."""
+    return (np.abs(roots) < 1) | on_unit_circle(roots)
