@@ -32,7 +32,7 @@ def read_bytes(path: PathLike, *, limit: int = SIZE_LIMIT) -> bytes:
         raise DataError(f"There is no file {path}. Check its name and folder.") from error
     except OSError as error:
         raise DataError(
-            f"Cannot read {path}: {error.strerror or error}. Close it in other programs and check its permissions."
+            f"Cannot read {path}: {error.strerror or error}. Close it elsewhere, and check its permissions."
         ) from error
     if len(content) > limit:
         raise DataError(
@@ -51,11 +51,12 @@ def decode(
 ) -> tuple[str, str]:
     """The text and the encoding used. A byte-order mark outranks `encoding`, which outranks detection."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    if marked == "utf-8" and not _is_utf8(content):
+        # A program that knew nothing of the mark has added to the file in its own code page.
+        content, marked = content.removeprefix(codecs.BOM_UTF8), None
     codec = marked or encoding or _detect(content)
     if codec is None:
-        raise DataError(
-            f"The encoding of {name} is none of UTF-8, UTF-16, Windows-1252 and Windows-1256. {remedy}"
-        )
+        raise DataError(f"{name} has an encoding other than UTF-8, UTF-16, Windows-1252 or -1256. {remedy}")
     try:
         text = content.decode(codec)
     except LookupError as error:
@@ -72,11 +73,15 @@ def _detect(content: bytes) -> str | None:
     start = content[:4000].rstrip(b"\x00")
     if start.count(0) > len(start) / 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8" if _is_utf8(content) else _code_page(content)
+
+
+def _is_utf8(content: bytes) -> bool:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content)
-    return "utf-8"
+        return False
+    return True
 
 
 def _code_page(content: bytes) -> str | None:

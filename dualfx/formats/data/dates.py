@@ -52,12 +52,19 @@ def read_axis(column: DateColumn, options: ReadOptions) -> Axis:
         stamps.append(stamp)
     if all(stamp.kind == "number" and float(stamp.figures[0]).is_integer() for stamp in stamps):
         numbers = [int(float(stamp.figures[0])) for stamp in stamps]
+        if options.calendar != NO_CALENDAR and _are_short_years(stamps, column.header):
+            return _axis([Stamp("year", stamp.figures) for stamp in stamps], column, options)
         if options.calendar == NO_CALENDAR or _are_counts(numbers, column.header):
-            return _counted(numbers, column)
+            return _counted(numbers, column, options)
     stamps = _settle_pairs(_settle_numbers(stamps, column), column, options)
     if any(stamp.kind == "triple" for stamp in stamps):
         return _settle_order(stamps, column, options)
     return _axis(stamps, column, options)
+
+
+def _are_short_years(stamps: list[Stamp], header: str) -> bool:
+    lengths = {len(stamp.figures[0]) if stamp.figures[0].isdecimal() else 0 for stamp in stamps}
+    return bool(re.search("year|سال", header.lower())) and lengths in ({2}, {2, 4})
 
 
 def _are_counts(numbers: list[int], header: str) -> bool:
@@ -67,22 +74,24 @@ def _are_counts(numbers: list[int], header: str) -> bool:
     return statistics.median(numbers) < YEARS.start or (consecutive and min(numbers) < YEARS.start)
 
 
-def _counted(numbers: list[int], column: DateColumn) -> Axis:
+def _counted(numbers: list[int], column: DateColumn, options: ReadOptions) -> Axis:
     if max(numbers) - min(numbers) > 1000 + 10 * len(numbers):
         farthest = numbers.index(max(numbers, key=abs))
         raise column.error(farthest, "is far from the other period numbers. Correct it.")
     column.notes.append("Time is a plain count of periods, with no calendar.")
-    return Axis(numbers, UNDATED, NO_CALENDAR)
+    return Axis(numbers, options.spacing or UNDATED, NO_CALENDAR)
 
 
 def _settle_numbers(stamps: list[Stamp], column: DateColumn) -> list[Stamp]:
-    """Years, 19590331, 195903, a spreadsheet's serial dates, and fractions of years."""
+    """Years, 19590331, 195903, 03.1959, a spreadsheet's serial dates, and fractions of years."""
     values = {i: float(stamp.figures[0]) for i, stamp in enumerate(stamps) if stamp.kind == "number"}
     fractions = {round(value % 1, 4) for value in values.values() if int(min(value, 1e9)) in YEARS}
     settled = list(stamps)
     for index, value in values.items():
         digits = str(int(value))
-        if int(value) in YEARS and fractions == {0}:
+        if match := re.fullmatch(r"(\d\d?)\.([12]\d{3})", stamps[index].figures[0]):
+            settled[index] = Stamp("month", (match[2], match[1]))
+        elif int(value) in YEARS and fractions == {0}:
             settled[index] = Stamp("year", (digits,))
         elif int(value) in YEARS and (part := _fraction_of_year(value % 1, fractions)):
             settled[index] = Stamp(part[0], (digits, str(part[1])))
@@ -122,6 +131,7 @@ def _settle_pairs(stamps: list[Stamp], column: DateColumn, options: ReadOptions)
     parts = {int(part) for _, part, _ in pairs}
     spans = all(len(part) > 1 and str(int(year) + 1).endswith(part) for year, part, _ in pairs)
     like_months = all(len(part) == 2 and mark != ":" for _, part, mark in pairs)
+    like_quarters = len(parts) == 4 and len({year for year, _, _ in pairs}) > 1
     if spans and (len(parts) > 1 or max(parts) > 12):
         kind = "year"
         column.notes.append(
@@ -129,9 +139,9 @@ def _settle_pairs(stamps: list[Stamp], column: DateColumn, options: ReadOptions)
         )
     elif max(parts) > 4 or options.spacing == "monthly":
         kind = "month"
-    elif options.spacing == "quarterly" or (len(parts) == 4 and len({pair[0] for pair in pairs}) > 1):
+    elif options.spacing == "quarterly" or (like_quarters and not like_months):
         kind = "quarter"
-    elif like_months:
+    elif like_months and not like_quarters:
         kind = "month"
     else:
         raise column.error(

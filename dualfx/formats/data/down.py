@@ -43,8 +43,8 @@ def read_down(grid: Grid, time: int, options: ReadOptions, notes: list[str]) -> 
         elif not all(map(is_missing, cells)) and not is_row_counter(cells):
             row = next(row for row, cell in enumerate(cells) if not is_missing(cell))
             raise DataError(
-                f"'{cells[row]}' in {places[row]}, column {index + 1}, has no header above it. Name the column; "
-                "or, if a comma inside a number has split it in two, put such numbers in quotation marks."
+                f"'{cells[row]}' in {places[row]}, column {index + 1}, has no header above it. "
+                "Name the column; or, if a comma inside a number has split it, put it in quotation marks."
             )
 
     def series_in(index: int, name: str) -> RawSeries:
@@ -134,7 +134,7 @@ def _leave_out_undated(
         row = rows[index]
         if index > top and row != rows[top]:
             others = row[:time] + row[time + 1 :]
-            if dated[0] < index < dated[-1] and names_time(row[time]) == 2:
+            if dated[0] < index < dated[-1] and _renames(row, rows[top], rows[index + 1], time):
                 raise DataError(
                     f"A second table starts in row {grid.numbers[index]}. Give it a file of its own."
                 )
@@ -143,6 +143,13 @@ def _leave_out_undated(
         left_out.append(f"{grid.numbers[index]} ('{next(filter(None, row))[:30]}')")
     if left_out:
         notes.append(f"Left out rows that hold no observation: {listing(left_out, 4)}.")
+
+
+def _renames(row: list[str], header: list[str], below: list[str], time: int) -> bool:
+    """Whether a row puts names other than the header's above the numbers that follow."""
+    series = [index for index, cell in enumerate(below) if index != time and looks_numeric(cell)]
+    titled = names_time(row[time]) == 2 or (bool(series) and all(is_text([row[index]]) for index in series))
+    return titled and any(words(row[index]) != words(header[index]) for index in series or range(len(row)))
 
 
 def _check_lengths(grid: Grid, top: int, dated: list[int], header: list[str], notes: list[str]) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dualfx.arrays import Indices
 from dualfx.errors import DataError, listing
-from dualfx.formats.data.calendars import NO_CALENDAR, PER_YEAR, first_day, period_of
+from dualfx.formats.data.calendars import NO_CALENDAR, PER_YEAR, UNDATED, first_day, period_of
 from dualfx.formats.data.options import FREQUENCIES, option
 from dualfx.formats.data.table import Table
 
@@ -20,12 +20,16 @@ _SLACK = {"daily": (3, 14), "weekly": (6, 10)}
 def converted(table: Table, frequency: str, aggregate: str) -> Table:
     if table.frequency == frequency:
         return table
-    if table.calendar == NO_CALENDAR:
+    if table.frequency == UNDATED:
         return replace(table, frequency=frequency, notes=[*table.notes, f"Periods are taken as {frequency}."])
+    if table.calendar == NO_CALENDAR:
+        raise DataError(
+            f"The {table.frequency} periods are only numbered. Date them to make them {frequency}."
+        )
     if FREQUENCIES.index(frequency) > FREQUENCIES.index(table.frequency):
         raise DataError(
             f"The data are {table.frequency} and cannot be made {frequency}: nothing is interpolated. Use "
-            f"{frequency} data; or, if these are a few {frequency} dates, pass {option('spacing', frequency)}."
+            f"{frequency} data; or if these are a few {frequency} dates, pass {option('spacing', frequency)}."
         )
     if frequency not in PER_YEAR:
         raise DataError("Data are converted only to annual, quarterly or monthly. Choose one of those.")

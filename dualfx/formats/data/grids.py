@@ -35,7 +35,7 @@ def read_grids(content: bytes, options: ReadOptions, notes: list[str]) -> list[G
     if content.startswith((_ZIP, _OLD_EXCEL)):
         return _workbook(content, options.sheet)
     remedy = f"Save it as UTF-8, or name its encoding, as in {option('encoding', 'cp1251')}."
-    text, encoding = decode(content, "the file", encoding=options.encoding, remedy=remedy)
+    text, encoding = decode(content, "The file", encoding=options.encoding, remedy=remedy)
     if encoding.startswith("cp") and not options.encoding:
         notes.append(f"Not UTF-8: read in the encoding {encoding}.")
     if re.match(r"\s*(<[!?a-zA-Z][^,;\t]*[\s>]\s*<|<!doctype|[\[{]\s*[\[{\"]|%PDF)", text[:500], re.I):
@@ -68,7 +68,7 @@ def _delimited(text: str) -> Grid:
             line = reader.line_num + 1
     except csv.Error as error:
         raise DataError(
-            f"A cell in row {line} does not end ({error}). Look there for a quotation mark that is not closed."
+            f"A cell in row {line} does not end ({error}). Look there for an unclosed quotation mark."
         ) from error
     require_few_cells(len(grid.rows) * max(map(len, grid.rows), default=0))
     return grid
@@ -82,8 +82,8 @@ def _separator(sample: str) -> str:
         fields = (field.strip() for line in lines if separator in line for field in line.split(separator))
         return sum(any(map(str.isdigit, field)) and not re.search("[\t;|]", field) for field in fields)
 
-    best = max(_SEPARATORS, key=figures)
-    return best if any(best in line for line in lines) or figures(" ") == 0 else " "
+    best = max(_SEPARATORS, key=lambda separator: (figures(separator), separator in sample))
+    return " " if not figures(best) and figures(" ") else best
 
 
 def _workbook(content: bytes, wanted: str | None) -> list[Grid]:

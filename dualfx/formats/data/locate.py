@@ -5,7 +5,7 @@ from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
 from dualfx.errors import DataError
-from dualfx.formats.data.cells import looks_numeric, words
+from dualfx.formats.data.cells import words
 from dualfx.formats.data.dates import YEARS
 from dualfx.formats.data.grids import Grid
 from dualfx.formats.data.options import ReadOptions
@@ -20,13 +20,11 @@ class TimeLine(NamedTuple):
 
     score: tuple[bool, float]
     dates: int
-    index: int
+    position: int
     across: bool
 
 
 def find_time_line(grid: Grid, options: ReadOptions) -> TimeLine | None:
-    if not any(looks_numeric(cell) for row in grid.rows for cell in row):
-        return None
     columns = list(zip_longest(*grid.rows[:_CELLS_SEARCHED], fillvalue=""))
     lines = [
         *(_judge(column, index, False, options) for index, column in enumerate(columns)),
@@ -35,13 +33,20 @@ def find_time_line(grid: Grid, options: ReadOptions) -> TimeLine | None:
     return max(filter(None, lines), key=lambda line: line.score, default=None)
 
 
-def no_dates(options: ReadOptions) -> DataError:
+def no_dates(grids: list[Grid], options: ReadOptions) -> DataError:
     if options.time_column:
         return DataError(f"No column of dates is headed '{options.time_column}'. Check time_column.")
-    return DataError(
-        "No column or row of dates was found. A table needs a header, and a column such as 'year' or 'date' "
-        "that holds times like 2020, 2020Q1, 2020-03 or 2020-03-31."
-    )
+    forms = "Write times like 2020, 2020Q1, 2020-03 or 2020-03-31."
+    for grid in grids:
+        for top, row in enumerate(grid.rows[:_LINES_SEARCHED]):
+            column = next((index for index, cell in enumerate(row) if names_time(cell) == 2), None)
+            if column is None:
+                continue
+            if top + 1 == len(grid.rows):
+                return DataError("There is a header but no row of data below it. Export it again.")
+            cell = "".join(grid.rows[top + 1][column : column + 1])
+            return DataError(f"The date '{cell[:60]}' in row {grid.numbers[top + 1]} cannot be read. {forms}")
+    return DataError(f"No column or row of dates was found. Add one headed 'year' or 'date'. {forms}")
 
 
 def _judge(cells: Sequence[str], index: int, across: bool, options: ReadOptions) -> TimeLine | None:
@@ -63,9 +68,11 @@ def _judge(cells: Sequence[str], index: int, across: bool, options: ReadOptions)
         count = len(dates) + len(set(numbers))
         return TimeLine((count > 1 or named == 2, weight * count), count, index, across)
     whole_years = len(years) > len(numbers) / 2 and all(map(float.is_integer, years))
-    if whole_years and not _count_from_start(numbers) and (named or _step_evenly(years) or index == 0):
-        convincing = bool(named) or _step_evenly(years)
-        return TimeLine((convincing, weight * len(set(years))), len(years), index, across)
+    if whole_years and not _count_from_start(numbers):
+        convincing = named == 2 or _step_evenly(years)
+        in_order = years in (sorted(years), sorted(years, reverse=True))
+        if convincing or (in_order and (named or index == 0)):
+            return TimeLine((convincing, weight * len(set(years))), len(years), index, across)
     if numbers and named == 2:
         dated = min(numbers) >= YEARS.start
         return TimeLine((dated, weight * len(set(numbers))), len(numbers), index, across)

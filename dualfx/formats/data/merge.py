@@ -38,7 +38,7 @@ def merged(tables: list[tuple[str, Table]], overlap: str | None) -> Table:
 def _report_conflict(
     result: Table, name: str, differing: pd.DataFrame, files: tuple[str, str], overlap: str | None
 ) -> None:
-    worst = int((differing["old"] - differing["new"]).abs().idxmax())
+    worst = differing.index[int((differing["old"] - differing["new"]).abs().argmax())]
     old, new = differing.loc[worst].to_numpy()
     conflict = (
         f"{files[0]} and {files[1]} both hold {name} and differ in {result.spans(differing.index)} "

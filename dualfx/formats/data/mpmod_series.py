@@ -8,6 +8,7 @@ import xarray as xr
 
 from dualfx.arrays import Floats
 from dualfx.errors import DataError
+from dualfx.formats.data.options import option
 from dualfx.formats.data.table import caution
 from dualfx.formats.data.transforms import growth_rate, log_level, to_frequency
 
@@ -67,12 +68,18 @@ def mpmod_observables(dataset: xr.Dataset) -> xr.Dataset:
             source += f" (annual mean of {dataset.attrs['frequency']} data)"
         observables[name] = series.drop_attrs(deep=False).assign_attrs(source=source)
         if dropped := [other for other in found if other != column]:
-            notes.append(f"{name} is from {column}; not used: {', '.join(dropped)}.")
+            note = f"{name} is from {column}; not used: {', '.join(dropped)}."
+            if 2 * series.count() < max(int(annual[other].count()) for other in dropped):
+                caution(
+                    notes, f"{note} It covers far fewer years; to use another, pass {option('skip', column)}."
+                )
+            else:
+                notes.append(note)
     result = xr.Dataset(observables | {column: annual[column] for column in unused}, attrs=annual.attrs)
     if not any(series.notnull().any() for series in result.data_vars.values()):
         raise DataError("The data give MPMOD no observation. Inflation needs prices for two years in a row.")
-    for column in result.data_vars:
-        if doubt := _doubt_about_units(str(column), result[column]):
+    for column in map(str, result.data_vars):
+        if doubt := _doubt_about_units(column, result[column]):
             caution(notes, f"{column} {doubt}.")
     return result.assign_attrs(notes="\n".join(notes))
 
@@ -82,7 +89,8 @@ def _doubt_about_level(values: Floats) -> str | None:
     if len(values) < 5 or values.min() <= 0:
         return None
     move = np.median(np.abs(np.diff(np.log(values))))
-    if move < 0.006 and values.max() < 4000:
+    # A price index near 100 may really stand still.
+    if move < 0.006 and (values.max() < 45 or 200 < values.min() < 4000):
         return f"moves by only {100 * move:.2f}% in a typical year, so it seems to be in logs already"
     if move > 0.15 and np.mean(np.diff(values) < 0) > 0.3:
         return "rises and falls like a growth rate, not like a level"
@@ -95,13 +103,7 @@ def _doubt_about_units(name: str, series: xr.DataArray) -> str | None:
         return None
     typical, largest = np.median(np.abs(values)), np.abs(values).max()
     if name in ("log_gdp", "potential"):
-        changes = np.abs(series.diff("time").dropna("time").values)
-        move = np.median(changes) if changes.size else 1.0
-        if move > 15 or largest > 4500:
-            return "seems to be a level, not in logs: the model needs 100 x log of real GDP"
-        if move < 0.15 and largest < 45:
-            return "seems to be a plain log: the model needs 100 x log, so multiply it by 100"
-        return None
+        return _doubt_about_logs(series)
     # The largest value that can only be a fraction, and the largest typical value that can be a percentage.
     fraction, ceiling = {
         "inflation": (0.25 if values.size > 3 else 0.1, 60),
@@ -118,4 +120,20 @@ def _doubt_about_units(name: str, series: xr.DataArray) -> str | None:
         return (
             f"is typically {typical:.4g}, like an index or basis points: the model needs percent (5 for 5%)"
         )
+    return None
+
+
+def _doubt_about_logs(series: xr.DataArray) -> str | None:
+    """100 x log of output moves by a few points a year, however high it has risen."""
+    changes = np.abs(series.diff("time").dropna("time").values)
+    low, high = float(series.min()), float(series.max())
+    move = np.median(changes) if changes.size else np.nan
+    third = changes.size // 3
+    compounding = (
+        third > 5 and 0 < 2 * low < high and np.median(changes[-third:]) > 1.5 * np.median(changes[:third])
+    )
+    if move > 15 or high > 4500 or compounding:
+        return "seems to be a level, not in logs: the model needs 100 x log of real GDP"
+    if move < 0.8 and low > 0 and high < 45:
+        return "seems to be a plain log, or a level in large units: the model needs 100 x log of real GDP"
     return None

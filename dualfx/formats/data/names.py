@@ -8,6 +8,8 @@ from dualfx.errors import DataError, listing, suggestion
 from dualfx.formats.data.cells import words
 from dualfx.formats.data.options import ReadOptions
 
+NO_COUNTRIES = "It has no column of countries, so the choice of one does not apply."
+
 # Known even where nothing else shows that the file is FRED's.
 _FRED_IDS = {
     *("GDPC1", "GDPCA", "GDPPOT", "GDPDEF", "GPDIC1", "PCECC96", "CPIAUCSL", "CPIAUCNS", "CPILFESL"),
@@ -16,7 +18,7 @@ _FRED_IDS = {
 }
 _COUNTRY_CODES = ("country_code", "countryiso3code", "iso3", "iso3c", "iso", "ref_area", "location")
 _COUNTRY_NAMES = ("country_name", "country", "economy", "کشور")
-_SERIES_CODES = ("indicator_code", "series_code", "series_id", "variable", "series", "name", "indicator")
+SERIES_LABELS = ("indicator_code", "series_code", "series_id", "variable", "series", "name", "indicator")
 
 
 def variable_names(headers: Sequence[str], time_header: str, options: ReadOptions) -> list[str]:
@@ -43,7 +45,9 @@ def _tidy(header: str, time_header: str) -> str:
     return words(header) or ("pct" if "%" in header else header.replace("/", "_"))
 
 
-def labelled_names(labels: Sequence[Mapping[str, str]], options: ReadOptions) -> dict[int, str]:
+def labelled_names(
+    labels: Sequence[Mapping[str, str]], options: ReadOptions, notes: list[str]
+) -> dict[int, str]:
     """Name series by their labels (country, indicator, ...), keeping those of the chosen country.
 
     The keys of each mapping are the label columns' headers, as `words` gives them.
@@ -51,9 +55,14 @@ def labelled_names(labels: Sequence[Mapping[str, str]], options: ReadOptions) ->
     headers = list(labels[0])
     countries = [header for header in (*_COUNTRY_CODES, *_COUNTRY_NAMES) if header in headers]
     kept = list(range(len(labels)))
-    if options.country and countries:
-        kept = _of_country(labels, countries, options.country)
-    others = [header for header in _SERIES_CODES if header in headers]
+    if options.country:
+        wanted = words(options.country)
+        countries = countries or [key for key in headers if any(words(one[key]) == wanted for one in labels)]
+        if countries:
+            kept = _of_country(labels, countries, options.country)
+        else:
+            notes.append(NO_COUNTRIES)
+    others = [header for header in SERIES_LABELS if header in headers]
     others += [header for header in headers if header not in countries and header not in others]
 
     def distinct(*columns: str) -> int:

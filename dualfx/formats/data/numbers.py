@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,8 @@ _SPELLINGS = {
     "point": re.compile(_WHOLE.format(",") + r"([.٫/](?P<fraction>\d*))?"),
     "comma": re.compile(_WHOLE.format(r"\.") + r"([,٫/](?P<fraction>\d*))?"),
 }
+# The commonest spelling, read without the general pattern. Three decimals might be a group of thousands.
+_PLAIN_DECIMAL = re.compile(r"-?(0\.\d+|\d{1,20}\.(\d\d?|\d{4,}))")
 _SENTINELS = (-999, -9999, -99999, -999.9, -99.99)
 
 
@@ -38,8 +41,7 @@ class RawSeries:
     units: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class _Reading:
+class _Reading(NamedTuple):
     """A cell's value under each decimal mark; None where that mark makes no number of it."""
 
     point: float | None
@@ -60,7 +62,13 @@ def read_numbers(
     """The values of each series. One whose own cells leave the decimal mark open follows the others."""
     readings = [_readings(one, options, notes) for one in series]
     shown = [_marks_shown(column) for column in readings]
-    in_file = {mark for marks in shown for mark in marks}
+    # A number with a unit may be text that kept its spelling when the file was saved in another locale.
+    in_file = {
+        mark
+        for column, marks in zip(readings, shown, strict=True)
+        for mark in marks
+        if not column[marks[mark]].unit
+    }
     columns, used = [], set()
     for one, column, marks in zip(series, readings, shown, strict=True):
         mark = options.decimal or _decimal_mark(one, column, marks, in_file, separator)
@@ -87,7 +95,7 @@ def _readings(series: RawSeries, options: ReadOptions, notes: list[str]) -> dict
     missing = {clean(text).lower() for text in options.missing}
     readings, broken = {}, []
     for index, cell in enumerate(series.cells):
-        if is_missing(cell) or cell.lower() in missing:
+        if is_missing(cell) or (missing and cell.lower() in missing):
             continue
         if cell.lower() in SPREADSHEET_ERRORS:
             broken.append(index)
@@ -104,6 +112,8 @@ def _readings(series: RawSeries, options: ReadOptions, notes: list[str]) -> dict
 def _read(cell: str) -> _Reading | None:
     if isinstance(cell, StoredNumber) or (cell.isdecimal() and len(cell) < 300):
         return _Reading(float(cell), float(cell))
+    if _PLAIN_DECIMAL.fullmatch(cell):
+        return _Reading(float(cell), None)
     bracketed = cell.startswith("(") and cell.endswith(")")
     parts = _PARTS.fullmatch(cell[1:-1] if bracketed else cell)
     if not parts:
@@ -144,8 +154,8 @@ def _decimal_mark(
     slashed = next((index for index in column if "/" in series.cells[index]), None)
     if slashed is not None and not re.search("[\u0600-\u06ff]", series.header):
         raise DataError(
-            f"'{series.cells[slashed]}' in {series.place(slashed)} has a slash. If that is the Persian decimal "
-            f"mark, pass {option('decimal', 'point')}; otherwise correct it."
+            f"'{series.cells[slashed]}' in {series.place(slashed)} has a slash. If that is the Persian "
+            f"decimal mark, pass {option('decimal', 'point')}; otherwise correct it."
         )
     if shown:
         return next(iter(shown))
@@ -154,14 +164,15 @@ def _decimal_mark(
         return "point"
     points = all("." in series.cells[index] for index in doubtful)
     # 1.234 is a decimal wherever commas separate the cells; elsewhere 987 beside it suggests thousands.
-    usual = separator == "," or (separator != ";" and len(doubtful) == len(column) and not in_file)
-    if points and usual and "comma" not in in_file:
+    like_thousands = separator != "," and sum(bool(r.point) for r in column.values()) > len(doubtful)
+    if points and "comma" not in in_file and separator != ";" and not like_thousands:
         return "point"
-    if len(in_file) == 1 and not (points and separator == ","):
+    contrary = in_file == {"point"} and like_thousands and len(doubtful) > 2
+    if len(in_file) == 1 and not (points and (separator == "," or contrary)):
         return next(iter(in_file))
     raise DataError(
-        f"'{series.cells[doubtful[0]]}' in {series.place(doubtful[0])} is ambiguous: its mark may be decimal or "
-        f"may separate thousands. Name the decimal mark with {option('decimal')}."
+        f"'{series.cells[doubtful[0]]}' in {series.place(doubtful[0])} is ambiguous: its mark may be "
+        f"decimal or may separate thousands. Name the decimal mark with {option('decimal')}."
     )
 
 

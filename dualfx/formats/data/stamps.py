@@ -55,6 +55,8 @@ _TIME_WORDS = {
 }
 _TIME_HEADERS = _TIME_WORDS | {"observation_date", "time_period", "t", "obs"}
 
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_FILLERS = {"st", "nd", "rd", "th", "of", "ماه", *_WEEKDAYS, *(day[:3] for day in _WEEKDAYS)}
 _FLAG = r"(?<=\d) ?(\*+|\[yr\d{4}\]|[(\[](\d|[a-z]{1,11}\.?)[)\]]|[pefry]|est\.?|proj\.?|prov\.?)$"
 _CLOCK = r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$"
 _QUARTER = "(?:q|t|qtr|quarter)"
@@ -82,7 +84,8 @@ class Stamp(NamedTuple):
     """A cell read as a time, as far as it can be on its own.
 
     The kinds are year, quarter, month and day; `number`, which may be a year, a count or a serial date;
-    `pair`, a year and a second figure (2020-03, 1959:1, 2011-12); and `triple`, three figures in an unknown order.
+    `pair`, a year and a second figure (2020-03, 1959:1, 2011-12); and `triple`, three figures in an
+    unknown order.
     """
 
     kind: str
@@ -118,8 +121,7 @@ def _token(word: str) -> str:
         return f"@{MONTHS[word]}"
     if word in QUARTERS:
         return f"q {QUARTERS[word]}"
-    fillers = ("st", "nd", "rd", "th", "of", "ماه", "monday", "tuesday", "wednesday", "thursday", "friday")
-    return "" if word in fillers else word
+    return "" if word in _FILLERS else word
 
 
 def part_of_year(cell: str) -> str | None:

@@ -39,9 +39,9 @@ class Table:
         """Sorted, and with a row for every year, quarter or month, so that a lag is always one row."""
         frame, notes = self.frame.sort_index(), list(self.notes)
         if self.frequency in PER_YEAR or self.calendar == NO_CALENDAR:
-            every = pd.RangeIndex(frame.index[0], frame.index[-1] + 1)
+            every = range(frame.index[0], frame.index[-1] + 1)
             if len(every) > len(frame):
-                notes.append(f"No row for {self.spans(every.difference(frame.index))}: taken as missing.")
+                notes.append(f"No row for {self.spans(set(every) - set(frame.index))}: taken as missing.")
                 frame = frame.reindex(every)
         if self.frequency == "annual" or self.calendar == NO_CALENDAR:
             time = np.array(frame.index, dtype=np.int64)

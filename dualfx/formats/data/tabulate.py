@@ -1,5 +1,6 @@
 """From the grids of one file to its table of series."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -8,20 +9,24 @@ import pandas as pd
 
 from dualfx.errors import DataError, listing
 from dualfx.formats.data.across import read_across
+from dualfx.formats.data.calendars import PER_YEAR
 from dualfx.formats.data.cells import words
 from dualfx.formats.data.down import read_down
 from dualfx.formats.data.grids import Grid, require_few_cells
 from dualfx.formats.data.layout import Layout
 from dualfx.formats.data.locate import TimeLine, find_time_line, no_dates
-from dualfx.formats.data.names import describe, labelled_names
+from dualfx.formats.data.names import NO_COUNTRIES, SERIES_LABELS, describe, labelled_names
 from dualfx.formats.data.numbers import read_numbers
 from dualfx.formats.data.options import ReadOptions, option
+from dualfx.formats.data.stamps import part_of_year
 from dualfx.formats.data.table import Table
+
+_YEARLY_SUMMARY = re.compile(r"annual|average|avg|mean|total|half[12]")
 
 
 def tabulate(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table:
     grid, line = _choose_sheet(grids, options, notes)
-    layout = (read_across if line.across else read_down)(grid, line.index, options, notes)
+    layout = (read_across if line.across else read_down)(grid, line.position, options, notes)
     skipped = {words(name) for name in options.skip}
     series = [one for one in layout.series if skipped.isdisjoint((words(one.name), words(one.header)))]
     if not series:
@@ -40,12 +45,15 @@ def tabulate(grids: list[Grid], options: ReadOptions, notes: list[str]) -> Table
     }
     table = Table(frame, layout.axis.frequency, layout.axis.calendar, attrs, notes)
     keys = _stack_keys(layout)
-    if keys and (frame.index.has_duplicates or options.country):
+    named_by_label = list(frame.columns) == ["value"] and not set(keys).isdisjoint(SERIES_LABELS)
+    if keys and (frame.index.has_duplicates or options.country or named_by_label):
         return _unstacked(table, layout, keys, options)
+    if options.country and not line.across:
+        notes.append(NO_COUNTRIES)
     if layout.labels:
         notes.append(f"Left out columns of text: {listing(layout.labels)}.")
     table.frame = without_repeats(table, frame, layout.places, options)
-    return table
+    return _unfolded(table)
 
 
 def _choose_sheet(grids: list[Grid], options: ReadOptions, notes: list[str]) -> tuple[Grid, TimeLine]:
@@ -55,13 +63,29 @@ def _choose_sheet(grids: list[Grid], options: ReadOptions, notes: list[str]) -> 
     # A sheet of notes may mention a date or two.
     found = [(grid, line) for grid, line in found if line.dates > 2] or found
     if not found:
-        raise no_dates(options)
+        raise no_dates(grids, options)
     if len(found) > 1:
         sheets = [grid.sheet for grid, _ in found]
         raise DataError(f"Several sheets hold dated tables. Choose one with {option('sheet', *sheets)}.")
     if len(grids) > 1:
         notes.append(f"Read the sheet '{found[0][0].sheet}'; the others hold no dated table.")
     return found[0]
+
+
+def _unfolded(table: Table) -> Table:
+    """One series from a table of years by months or quarters, as the Bureau of Labor Statistics writes it."""
+    parts = {part_of_year(name): name for name in table.frame.columns}
+    for letter, frequency in (("M", "monthly"), ("Q", "quarterly")):
+        count = PER_YEAR[frequency]
+        names = [parts.get(f"{letter}{part + 1}", "") for part in range(count)]
+        others = [name for name in table.frame.columns if name not in names]
+        if table.frequency == "annual" and all(names) and all(map(_YEARLY_SUMMARY.fullmatch, others)):
+            periods = np.add.outer(table.frame.index.to_numpy() * count, np.arange(count)).ravel()
+            frame = pd.DataFrame({"value": table.frame[names].to_numpy().ravel()}, index=periods)
+            unused = f" Left out: {listing(others)}." if others else ""
+            note = f"The columns {names[0]} to {names[-1]} are one {frequency} series, 'value'.{unused}"
+            return Table(frame, frequency, table.calendar, {}, [*table.notes, note])
+    return table
 
 
 def _stack_keys(layout: Layout) -> list[str]:
@@ -79,7 +103,7 @@ def _unstacked(table: Table, layout: Layout, keys: list[str], options: ReadOptio
     require_few_cells(len(groups) * table.frame.shape[1] * table.frame.index.nunique())
     labels = [dict(zip(keys, key, strict=True)) for key in groups]
     members = list(groups.values())
-    names = labelled_names(labels, options)
+    names = labelled_names(labels, options, table.notes)
     only_values = table.frame.shape[1] == 1 and table.frame.columns[0].lower() in ("value", "obs_value")
     columns, attrs = {}, {}
     for group, label in names.items():
@@ -106,8 +130,8 @@ def without_repeats(
     groups = frame.groupby(level=0)
     conflicts = groups.nunique(dropna=False).max(axis=1) > 1
     if conflicts.any() and not options.repeated:
-        period = int(conflicts.idxmax())
-        where = listing(places[row] for row in np.flatnonzero(frame.index == period))
+        period = conflicts.index[int(conflicts.argmax())]
+        where = listing(places[row] for row in np.flatnonzero(frame.index == period).tolist())
         raise DataError(
             f"The date {table.label(period)} is repeated with different values ({where}). "
             f"Delete one, or choose with {option('repeated')}."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dualfx.errors import DataError
 from dualfx.formats.data.calendars import GREGORIAN, NO_CALENDAR, PER_YEAR, SOLAR_HIJRI, first_day, period_of
-from dualfx.formats.data.cells import is_missing, words
+from dualfx.formats.data.cells import is_missing, looks_numeric, words
 from dualfx.formats.data.dates import DateColumn, read_axis
 from dualfx.formats.data.options import ReadOptions, option
 from dualfx.formats.data.spacing import Axis
@@ -26,28 +26,40 @@ def read_time_columns(
     axis = read_axis(DateColumn(header[time], cells, places, notes), options)
     titles = " and ".join(f"'{header[index]}'" if header[index] else str(index + 1) for index in sorted(used))
     notes.append(f"Dates are in column {titles}.")
+    series = [i for i, cells in enumerate(columns) if i not in used and any(map(looks_numeric, cells))]
     for index, other_cells in enumerate(columns):
-        if index in used or not (names_time(header[index]) or _all_dates(other_cells)):
+        title = header[index]
+        certain = _all_dates(other_cells) or (names_time(title) == 2 and len(title) > 1)
+        if index in used or not (certain or names_time(title)):
             continue
-        certain = _all_dates(other_cells) or (names_time(header[index]) == 2 and len(header[index]) > 1)
-        try:
-            other = read_axis(DateColumn(header[index], other_cells, places), options)
-        except DataError:
-            other = None
-        differs = _first_difference(axis, other) if other else 0
-        if differs is not None and not certain:
-            continue
+        rows = [row for row, cell in enumerate(other_cells) if not is_missing(cell)]
+        other = _axis_if_any(DateColumn(title, [other_cells[row] for row in rows], places), options)
+        differs = _first_difference(axis, other, rows) if other else next(iter(rows), 0)
         if other and differs is None:
             axis = _in_better_calendar(axis, other, options)
-        elif other and _is_rival(axis, other, header[time], header[index]) and not options.time_column:
-            row = differs or 0
-            raise DataError(
-                f"The columns '{header[time]}' and '{header[index]}' disagree in {places[row]}: {cells[row]} and "
-                f"{other_cells[row]}. Choose one with {option('time_column', header[time], header[index])}."
-            )
+        elif not certain:
+            continue
+        elif rows and not options.time_column and not (other and other.calendar == NO_CALENDAR):
+            # With series on both sides of it, a second column of dates starts a table of its own.
+            inner = {(i - time) * (i - index) < 0 for i in series if i != index} == {True, False}
+            varied = len(set(other_cells)) > max(1, 0.9 * len(rows))
+            if varied and (inner or (other and names_time(title) >= names_time(header[time]))):
+                row = differs or 0
+                raise DataError(
+                    f"The columns '{header[time]}' and '{title}' disagree in {places[row]}: {cells[row]} "
+                    f"and {other_cells[row]}. Give tables that stand side by side a file each; or, if one "
+                    f"column dates every series, pass {option('time_column', header[time], title)}."
+                )
         used.add(index)
-        notes.append(f"Left out '{header[index]}': {'the same' if differs is None else 'other'} dates.")
+        notes.append(f"Left out '{title}': {'the same' if differs is None else 'other'} dates.")
     return axis, used
+
+
+def _axis_if_any(column: DateColumn, options: ReadOptions) -> Axis | None:
+    try:
+        return read_axis(column, options) if column.cells else None
+    except DataError:
+        return None
 
 
 def _all_dates(cells: Sequence[str]) -> bool:
@@ -81,11 +93,12 @@ def _joined(header: list[str], columns: list[Sequence[str]], time: int) -> tuple
     return columns[time], {time}
 
 
-def _first_difference(axis: Axis, other: Axis) -> int | None:
-    """The first row whose period does not start within the other column's."""
+def _first_difference(axis: Axis, other: Axis, rows: list[int]) -> int | None:
+    """The first of the rows that `other` dates whose period does not start within the other's."""
     if NO_CALENDAR in (axis.calendar, other.calendar):
-        return 0
-    for row, (period, theirs) in enumerate(zip(axis.periods, other.periods, strict=True)):
+        return rows[0]
+    for row, theirs in zip(rows, other.periods, strict=True):
+        period = axis.periods[row]
         if axis.frequency == other.frequency == "annual":
             same = period == theirs
         else:
@@ -97,14 +110,8 @@ def _first_difference(axis: Axis, other: Axis) -> int | None:
 
 
 def _in_better_calendar(axis: Axis, other: Axis, options: ReadOptions) -> Axis:
-    """With both calendars given, years are Solar Hijri ones, and days are Gregorian unless asked otherwise."""
+    """Given both calendars, periods are Solar Hijri ones, but days are Gregorian unless asked otherwise."""
     if axis.frequency != other.frequency or axis.calendar == other.calendar:
         return axis
     usual = SOLAR_HIJRI if axis.frequency in PER_YEAR else options.calendar or GREGORIAN
     return axis._replace(calendar=usual)
-
-
-def _is_rival(axis: Axis, other: Axis, title: str, other_title: str) -> bool:
-    """Whether a second column has as good a claim to date the table."""
-    as_varied = len(set(other.periods)) >= len(set(axis.periods)) * 0.9
-    return other.calendar != NO_CALENDAR and as_varied and names_time(other_title) >= names_time(title)

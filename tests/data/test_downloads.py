@@ -1,0 +1,182 @@
+"""Downloads and the data commands, against a server on loopback."""
+
+import json
+import os
+import threading
+from dataclasses import fields
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import get_args
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from typer.testing import CliRunner
+
+from dualfx.cli.data import ReadOption, app
+from dualfx.errors import DataError, DualfxWarning
+from dualfx.formats.data import download_fred, download_worldbank, mpmod_observables, read_data, web
+from dualfx.formats.data.options import ReadOptions
+
+
+def fred(code):
+    months = (1, 4, 7, 10) if code == "GDPC1" else range(1, 13)
+    base = {"GDPC1": 100, "CPIAUCSL": 100, "CUMFNS": 70}.get(code, 4)
+    rows = [f"{year}-{month:02}-01,{base + year - 2000}" for year in (2000, 2001) for month in months]
+    return "\n".join([f"observation_date,{code}", *rows, "2002-01-01,9"])
+
+
+def worldbank(code, page):
+    if code == "WRONG":
+        return [{"message": [{"id": "120", "key": "Invalid value", "value": "The value is not valid"}]}]
+    if code == "NONE":
+        return [{"page": 0, "pages": 0, "per_page": 0, "total": 0}, None]
+    names = {"indicator": {"id": code, "value": "An indicator"}, "country": {"id": "NO", "value": "Norway"}}
+    values = {2004: None, 2003: 4.125, 2002: 3, 2001: None, 2000: 1e15}
+    records = [names | {"date": str(year), "value": value} for year, value in values.items()]
+    paging = {"page": page, "pages": 3, "per_page": "2", "total": 6 if code == "SHORT" else 5}
+    return [paging, records[2 * page - 2 : 2 * page]]
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.asked.append(self.path)
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        if fault == "silence":
+            self.server.finished.wait(5)
+            return
+        if isinstance(fault, int):
+            self.send_error(fault)
+            return
+        url = urlsplit(self.path)
+        query = parse_qs(url.query)
+        if url.path == "/graph/fredgraph.csv":
+            body = fred(query["id"][0])
+        else:
+            body = json.dumps(worldbank(url.path.split("/")[-1], int(query["page"][0])))
+        body = "<html><body>Sign in</body></html>" if fault == "page" else body
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body[: -20 if fault == "cut" else None].encode())
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def server(tmp_path, monkeypatch):
+    """Every test here has both services pointed at this server."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.asked, server.faults, server.finished = [], [], threading.Event()
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        for service in ("FRED", "WORLDBANK"):
+            monkeypatch.setenv(f"DUALFX_{service}_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("DUALFX_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(web, "FIRST_PAUSE", 0)
+        monkeypatch.chdir(tmp_path)
+        yield server
+        server.finished.set()
+        server.shutdown()
+
+
+def run(*words):
+    return CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False).output
+
+
+def test_us_command_writes_what_mpmod_reads():
+    assert "incomplete: 2002 of UNRATE" in run("us")
+    data = mpmod_observables(read_data("us.csv"))
+    assert list(data) == [
+        "log_gdp",
+        "inflation",
+        "unemployment",
+        "capacity_utilization",
+        "rate_1y",
+        "rate_10y",
+    ]
+    assert data.unemployment.to_series().to_dict() == {2000: 4, 2001: 5}
+
+
+@pytest.mark.parametrize("fault", [503, 429, "cut", "silence"])
+def test_passing_faults_are_retried(server, fault):
+    server.faults = [fault]
+    assert download_fred("unrate", timeout=1).UNRATE.size == 25
+    assert server.asked == ["/graph/fredgraph.csv?id=UNRATE"] * 2
+
+
+@pytest.mark.parametrize(("fault", "message"), [(404, "HTTP 404.*Check the code"), ("page", "not its data")])
+def test_wrong_answers_are_neither_retried_nor_cached(server, tmp_path, fault, message):
+    server.faults = [fault]
+    with pytest.raises(DataError, match=message):
+        download_fred("UNRATE")
+    assert len(server.asked) == 1
+    assert not (tmp_path / "cache").exists()
+
+
+def test_cache(server, tmp_path):
+    first = download_fred("UNRATE")
+    again = download_fred("UNRATE")
+    assert again.equals(first)
+    assert "copy downloaded" in again.notes
+    assert len(server.asked) == 1
+    download_fred("UNRATE", refresh=True)
+    (file,) = (tmp_path / "cache").glob("*/*")
+    file.write_text("damaged")
+    assert download_fred("UNRATE").equals(first)
+    assert len(server.asked) == 3
+    os.utime(file, (1e9, 1e9))
+    server.faults = [503] * 3
+    with pytest.warns(DualfxWarning, match="Using the copy downloaded on 2001-09"):
+        assert download_fred("UNRATE").equals(first)
+
+
+def test_offline(server):
+    server.shutdown()
+    server.socket.shutdown(2)
+    with pytest.raises(DataError, match=r"Cannot reach FRED.*3 tries.*offline"):
+        download_fred("UNRATE", timeout=0.5)
+
+
+def test_world_bank_pages(server):
+    run("worldbank", "nor", "oil=A.B", "--out", "nor.nc")
+    assert read_data("nor.nc").oil.to_series().dropna().to_dict() == {2000: 1e15, 2002: 3, 2003: 4.125}
+    path = "/v2/country/NOR/indicator/A.B?format=json&per_page=1000&page="
+    assert server.asked == [f"{path}{page}" for page in (1, 2, 3)]
+    assert list(download_worldbank("NO")) == ["real_gdp", "cpi", "unemployment"]
+
+
+@pytest.mark.parametrize(
+    ("country", "code", "message"),
+    [
+        ("NOR", "WRONG", "not valid.*Check the country"),
+        ("NOR", "NONE", "no values of NONE"),
+        ("NOR", "SHORT", "5 of 6 records"),
+        ("Norway", "A.B", "ISO code"),
+        ("NOR", "GDP growth", "not a World Bank indicator"),
+    ],
+)
+def test_world_bank_faults(country, code, message):
+    with pytest.raises(DataError, match=message):
+        download_worldbank(country, code)
+
+
+def test_one_empty_indicator_warns():
+    with pytest.warns(DualfxWarning, match="no values of NONE"):
+        assert list(download_worldbank("NOR", "A.B", "NONE")) == ["a_b"]
+
+
+def test_show_takes_the_option_that_its_error_names(file_of):
+    path = file_of("year,x\n1400,1\n1400,2\n1401,4\n")
+    with pytest.raises(DataError, match="--read repeated=first"):
+        run("show", path)
+    lines = run("show", path, "--read", "repeated=first", "--out", "clean.csv").splitlines()
+    assert lines[0] == "Annual data, 1400 to 1401 (Solar Hijri): 2 periods."
+    assert lines[3].split() == ["x", "2", "1400", "1401", "1", "4", "2.5"]
+    assert read_data("clean.csv").calendar == "solar_hijri"
+    with pytest.raises(DataError, match="KEY=VALUE"):
+        run("show", path, "--read", "first")
+
+
+def test_help_lists_every_reading_option():
+    keys = get_args(ReadOption)[1].help.split("Keys: ")[1].rstrip(".").split(", ")
+    assert keys == sorted(field.name for field in fields(ReadOptions))
