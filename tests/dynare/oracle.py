@@ -12,7 +12,7 @@ import scipy.io
 
 # Values that the file leaves unset come from estimated_params, as read_mod documents.
 REPORT = """
-function report_first_order(periods)
+function report_first_order(periods, tolerance)
   global M_ options_ oo_ estim_params_
   if isfield(estim_params_, 'param_vals')
     for row = estim_params_.param_vals'
@@ -26,6 +26,10 @@ function report_first_order(periods)
   if isempty(options_.qz_criterium), options_.qz_criterium = 1 + 1e-6; end
   oo_.dr = set_state_space(oo_.dr, M_, options_);
   [dr, info, M_, oo_] = resol(0, M_, options_, oo_);
+  if tolerance && ~info(1)
+    oo_.steady_state = dr.ys; options_.solve_tolf = tolerance; options_.solve_tolx = eps; options_.solve_algo = 1;
+    [dr, info, M_, oo_] = resol(0, M_, options_, oo_);
+  end
   if info(1), error(get_error_message(info, options_)); end
   impulses = chol(M_.Sigma_e + 1e-14*eye(M_.exo_nbr))';
   responses = struct();
@@ -56,7 +60,7 @@ end
 """
 
 # A function in the working folder hides Dynare's own, so the file itself needs no edit.
-STOP = "function varargout = {name}(varargin)\n  report_first_order({periods}); exit(0);\nend\n"
+STOP = "function varargout = {name}(varargin)\n  {finish}; exit(0);\nend\n"
 
 
 class DynareFailed(Exception):
@@ -102,9 +106,10 @@ def run_octave(script, files, *, dynare_folder=None, timeout=120):
         return scipy.io.loadmat(results)
 
 
-def run_dynare(text, *, periods=20, to_the_end=False, files=None, options="", **where):
+def run_dynare(text, *, periods=20, tolerance=0, to_the_end=False, files=None, options="", **where):
     """Dynare's steady state and first-order responses at the file's first stoch_simul or estimation.
 
+    With a `tolerance`, Dynare refines its steady state to that residual; by default it stops at 6e-6.
     With `to_the_end` the file runs as it is, and the responses are those that its own stoch_simul stored.
     `files` are included files, and `options` go on Dynare's command line, such as "-Dcountries=2".
     """
@@ -112,10 +117,10 @@ def run_dynare(text, *, periods=20, to_the_end=False, files=None, options="", **
     if to_the_end:
         finish = "save_results(oo_.dr.ys, oo_.irfs)"
     else:
-        finish = f"report_first_order({periods})"
+        finish = f"report_first_order({periods}, {tolerance})"
         files["report_first_order.m"] = REPORT
         for name in ("stoch_simul", "dynare_estimation"):
-            files[f"{name}.m"] = STOP.format(name=name, periods=periods)
+            files[f"{name}.m"] = STOP.format(name=name, finish=finish)
     saved = run_octave(f"dynare oracle_model.mod nograph nolog {options}\n{finish}", files, **where)
 
     def names(key):

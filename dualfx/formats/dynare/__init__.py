@@ -1,1 +1,5 @@
-"""Dynare model files."""
+"""Reading Dynare model files."""
+
+from dualfx.formats.dynare.reader import read_mod
+
+__all__ = ["read_mod"]

@@ -1,0 +1,17 @@
+var x y; varexo e u; parameters a b rho slope;
+a = 0.25; b = 2*a;
+model(linear);
+x = rho*x(-1) + e;
+y = b*y(-1) + slope*x + a*x(-1) + u;
+end;
+steady_state_model;
+slope = 3*a; x = 0; y = 0;
+end;
+shocks; var e; stderr 0.25; var y; stderr 0.1; end;
+estimated_params;
+a, 0.3, 0, 1, beta_pdf, 0.4, 0.1;
+rho, 0.7, uniform_pdf, , , 0.1, 0.9;
+stderr u, INV_GAMMA_PDF, 0.2, inf;
+end;
+varobs x y;
+estimation(datafile=observations, mode_compute=0, mh_replic=0, nograph, plot_priors=0);
