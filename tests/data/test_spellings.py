@@ -178,6 +178,10 @@ def test_values_that_look_like_years_stay_values(read):
     assert read("year,a,b,c\n2020,2021,2022,2023\n").to_array().values.tolist() == [[2021], [2022], [2023]]
 
 
+def test_a_percentage_shows_that_commas_are_thousands(read):
+    assert read('year,price,change\n2000,"600,320",0.54%\n').price.item() == 600320
+
+
 def test_two_digit_years(read):
     assert read("year,x\n99,1\n00,2\n").time.values.tolist() == [1999, 2000]
     assert read("سال,x\n99,1\n1400,2\n").time.values.tolist() == [2020, 2021]

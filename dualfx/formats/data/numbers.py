@@ -62,12 +62,12 @@ def read_numbers(
     """The values of each series. One whose own cells leave the decimal mark open follows the others."""
     readings = [_readings(one, options, notes) for one in series]
     shown = [_marks_shown(column) for column in readings]
-    # A number with a unit may be text that kept its spelling when the file was saved in another locale.
+    # A number with a unit may be text that kept its spelling when the file was saved with semicolons.
     in_file = {
         mark
         for column, marks in zip(readings, shown, strict=True)
         for mark in marks
-        if not column[marks[mark]].unit
+        if separator != ";" or not column[marks[mark]].unit
     }
     columns, used = [], set()
     for one, column, marks in zip(series, readings, shown, strict=True):

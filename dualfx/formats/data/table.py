@@ -59,7 +59,11 @@ class Table:
                 for name, column in frame.items()
             },
             coords={"time": time},
-            attrs={"frequency": self.frequency, "calendar": self.calendar, "notes": "\n".join(notes)},
+            attrs={
+                "frequency": self.frequency,
+                "calendar": self.calendar,
+                "notes": "\n".join(dict.fromkeys(notes)),
+            },
         )
 
 
