@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from dualfx.arrays import Floats, Indices
 from dualfx.assembly.system import System
 from dualfx.errors import DataError, require_known
+from dualfx.filtering.batches import Batches, cut
 from dualfx.filtering.readings import Readings, Table, as_frame, numbers_of, read_table
 from dualfx.filtering.timeline import Timeline
 from dualfx.language.declarations import finite_number
@@ -31,6 +33,11 @@ class Evidence:
     def positions(self) -> Indices:
         """Each reading's period, counted from the first."""
         return self.readings.date - self.timeline.first
+
+    @cached_property
+    def batches(self) -> Batches:
+        scales = {date - self.timeline.first: factors for date, factors in self.shock_scale.items()}
+        return cut(self.positions, self.readings.series, scales)
 
     def read(self, table: Table) -> Readings:
         """Another table's readings, which are exact unless it says otherwise."""

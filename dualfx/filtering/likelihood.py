@@ -2,10 +2,13 @@
 
 from dualfx.filtering.evidence import Evidence
 from dualfx.filtering.kalman import Filter
+from dualfx.filtering.kernel import quick_log_likelihood
 from dualfx.filtering.state_space import StateSpace
 from dualfx.solvers.problem import Problem
 
 
 def log_likelihood(problem: Problem, evidence: Evidence) -> float:
     """The exact Gaussian log likelihood: stationary start, and diffuse in the unit roots."""
-    return Filter(StateSpace(problem), evidence, smoothing=False).log_likelihood
+    space = StateSpace(problem)
+    quick = quick_log_likelihood(space, evidence)
+    return Filter(space, evidence, smoothing=False).log_likelihood if quick is None else quick

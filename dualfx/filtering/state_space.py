@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import lapack
 
 from dualfx.arrays import Floats
 from dualfx.errors import DataError
 from dualfx.filtering.evidence import Evidence
-from dualfx.solvers.moments import split_roots, stationary_factor
+from dualfx.solvers.moments import RootSplit, split_roots, stationary_covariance, stationary_factor
 from dualfx.solvers.problem import Problem
+from dualfx.solvers.roots import vanishing_powers
 
 
 class StateSpace:
@@ -22,30 +23,51 @@ class StateSpace:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, solution = problem, problem.first_order
-        self.variables = np.array(list(problem.system.visible.values()), dtype=np.intp)
+        self.variables = np.fromiter(problem.system.visible.values(), dtype=np.intp)
         self.transition, self.impact = solution.transition[solution.states], solution.impact[solution.states]
         shocks, scale = len(problem.shock_std), solution.scale[self.variables, None]
-        self.loading = np.vstack(
+        self.loading = np.concatenate(
             [solution.transition[self.variables] * scale, np.zeros((shocks, len(self.impact)))]
         )
-        self.direct = np.vstack([solution.impact[self.variables] * scale, np.eye(shocks)])
-        split = split_roots(self.transition)
-        pushes = split.rest.T @ self.impact @ problem.shock_factor
-        self.start = split.rest @ stationary_factor(split.stationary_transition, pushes)
-        self.diffuse = split.unit
-        if count := split.unit.shape[1]:
-            # The likelihood's constant depends on the units of d: give one to each state that owns a unit root.
-            coupling = (
-                scipy.linalg.solve_sylvester(
-                    split.schur[:count, :count], -split.stationary_transition, split.schur[:count, count:]
-                )
-                if split.rest.size
-                else np.zeros((count, 0))
+        self.direct = np.concatenate([solution.impact[self.variables] * scale, np.eye(shocks)])
+        self.units = np.concatenate([scale[:, 0], np.zeros(shocks)])  # that x was solved in; shocks are exact
+
+    @cached_property
+    def start(self) -> Floats:
+        split = self._split
+        pushes = split.rest.T @ self.impact @ self.problem.shock_factor
+        return split.rest @ stationary_factor(split.stationary_transition, pushes)
+
+    @cached_property
+    def start_covariance(self) -> Floats:
+        """`start start'`, which is quicker to find than `start`."""
+        pushes = self.impact @ self.problem.shock_factor
+        if (powers := self.problem.first_order.powers) is not None:
+            return stationary_covariance(powers, pushes)
+        split = self._split
+        if (powers := vanishing_powers(split.stationary_transition)) is not None:
+            return split.rest @ stationary_covariance(powers, split.rest.T @ pushes) @ split.rest.T
+        return self.start @ self.start.T
+
+    @cached_property
+    def diffuse(self) -> Floats:
+        solution = self.problem.first_order
+        if solution.powers is not None or not self._split.unit.size:
+            return np.zeros((len(self.transition), 0))
+        # The likelihood's constant depends on the units of d: give one to each state that owns a unit root.
+        split, count = self._split, self._split.unit.shape[1]
+        coupling = np.zeros((count, 0))
+        if split.rest.size:
+            coupling, shrunk, _ = lapack.dtrsyl(
+                split.schur[:count, :count], split.stationary_transition, split.schur[:count, count:], isgn=-1
             )
-            owners = _owners(split.unit @ (split.unit.T + coupling @ split.rest.T), count)
-            self.diffuse = (
-                split.unit @ np.linalg.inv(split.unit[owners]) / solution.scale[solution.states][owners]
-            )
+            coupling /= shrunk
+        owners = _owners(split.unit @ (split.unit.T + coupling @ split.rest.T), count)
+        return split.unit @ np.linalg.inv(split.unit[owners]) / solution.scale[solution.states][owners]
+
+    @cached_property
+    def _split(self) -> RootSplit:
+        return split_roots(self.transition)
 
     def shock_factor(self, scales: Mapping[int, Floats], date: int) -> Floats:
         """A square root of the shocks' covariance at a date."""
@@ -89,7 +111,9 @@ class StateSpace:
         """Each reading as a deviation, and the slope of its level there."""
         readings, steady = evidence.readings, self.problem.steady
         level, growth, grown = (
-            np.append(array[self.variables], np.zeros(self.direct.shape[1], array.dtype))[readings.series]
+            np.concatenate([array[self.variables], np.zeros(self.direct.shape[1], array.dtype)])[
+                readings.series
+            ]
             for array in (steady.levels, steady.growth, steady.geometric)
         )
         change = growth * evidence.positions

@@ -15,7 +15,7 @@ from dualfx.assembly.structure import Structure
 from dualfx.errors import SolveError, listing
 from dualfx.solvers.diagnosis import instability, singularity
 from dualfx.solvers.linear_model import LinearModel, linearize
-from dualfx.solvers.roots import is_stable
+from dualfx.solvers.roots import is_stable, vanishing_powers
 from dualfx.solvers.steady_state import SteadyState
 
 
@@ -40,6 +40,11 @@ class FirstOrder:
     def foresight(self) -> Floats:
         """How y responds to the part of y[+1] that is foreseen but not carried by the states."""
         return -np.linalg.solve(self.contemporaneous, self.model.lead)
+
+    @cached_property
+    def powers(self) -> list[Floats] | None:
+        """The vanishing powers of the states' transition; None if it has a root on or very near the circle."""
+        return vanishing_powers(self.transition[self.states])
 
     def simulate(self, shocks: Floats, start: Floats | None = None) -> Floats:
         """Deviations in the variables' own units, after surprises with axes (period, shock, ...)."""

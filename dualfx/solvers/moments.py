@@ -53,6 +53,14 @@ def stationary_factor(transition: Floats, impact: Floats) -> Floats:
     return factor
 
 
+def stationary_covariance(powers: list[Floats], impact: Floats) -> Floats:
+    """The same variance itself, from the transition's vanishing powers."""
+    covariance: Floats = impact.dot(impact.T)
+    for power in powers:
+        covariance += power.dot(covariance).dot(power.T)
+    return covariance
+
+
 def wandering(solution: FirstOrder, split: RootSplit) -> Mask:
     """The variables that load on a unit root."""
     loading = np.abs(solution.transition @ split.unit).max(axis=1, initial=0)

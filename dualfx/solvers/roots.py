@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dualfx.arrays import Mask
+from dualfx.arrays import Floats, Mask
 
 UNIT_BAND = 1e-6
 
@@ -27,3 +27,20 @@ def on_unit_circle(roots: NDArray[Any]) -> Mask:
 def is_stable(roots: NDArray[Any]) -> Mask:
     """Roots inside or on the unit circle."""
     return (np.abs(roots) < 1) | on_unit_circle(roots)
+
+
+def vanishing_powers(matrix: Floats) -> list[Floats] | None:
+    """The powers 1, 2, 4, ... of a matrix that are not negligible, or None if they do not die out.
+
+    That they do proves, for less than the roots would cost, that all are inside the circle by more than 1e-5.
+    """
+    powers = []
+    for _ in range(21):
+        size = np.vdot(matrix, matrix)
+        if size < 1e-18:
+            return powers
+        if not size < 1e12:
+            break
+        powers.append(matrix)
+        matrix = matrix.dot(matrix)
+    return None
