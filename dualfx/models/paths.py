@@ -1,7 +1,136 @@
 """Model.path."""
 
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from dualfx.arrays import Floats
+from dualfx.errors import DataError, ModelError, require_known
+from dualfx.language.declarations import finite_number, whole_number
+from dualfx.models.datasets import dataset, level_attributes
+from dualfx.models.dynamics import period_axis
+from dualfx.solvers.paths.changes import changed
+from dualfx.solvers.paths.history import Start
+from dualfx.solvers.paths.solve import Events, solve_path
+from dualfx.solvers.problem import Problem
+
+if TYPE_CHECKING:
+    from dualfx.models.model import Model
+
+LONGEST_PATH = 20_000
+Series: TypeAlias = Mapping[str, float | Sequence[float] | Floats]
 
 
-def path(self: Any) -> Any:
-    raise NotImplementedError
+def path(
+    self: "Model",
+    periods: int = 40,
+    shocks: Series | None = None,
+    becomes: "Model | None" = None,
+    *,
+    surprises: Series | None = None,
+    changes: Mapping[str, float] | None = None,
+    at: int = 0,
+    announced: int = 0,
+    start: "xr.Dataset | Series | None" = None,
+) -> xr.Dataset:
+    """The nonlinear perfect-foresight path in levels, along `period`.
+
+    Parameters
+    ----------
+    periods
+        How much of the path is returned. The answer does not depend on it.
+    shocks
+        Each shock's values from period 0 on, in its own units. All are known at period 0.
+    becomes
+        A model whose equations and parameters take over for good. Calibrated parameters keep their first values.
+    surprises
+        Like `shocks`, but each value is learnt only when it strikes.
+    changes
+        Permanent new values of parameters, calibrated ones too. A target's new value is met in the new steady
+        state, by the parameter that it pins.
+    at, announced
+        The period from which `becomes` and `changes` hold, and the period at which people learn of them.
+    start
+        A result of `filter`, `simulate` or `path`, whose last date is period -1; or some levels by name, with
+        the rest at the steady state.
+
+    Each variable's attributes have its `initial_steady_state` and `final_steady_state`.
+    """
+    periods = whole_number("periods", periods, 1, LONGEST_PATH)
+    at = whole_number("at", at, 0, LONGEST_PATH)
+    announced = whole_number("announced", announced, 0, at)
+    if becomes is not None and not isinstance(becomes, type(self)):
+        raise ModelError(f"`becomes` must be a model, such as dualfx.iran(fx='float'); got {becomes!r}.")
+    if at and becomes is None and not changes:
+        raise ModelError("`at` dates a permanent change, so it needs `becomes` or `changes`.")
+    if becomes and self.frequency and becomes.frequency not in (None, self.frequency):
+        raise ModelError(f"The model is {self.frequency}, so it cannot become a {becomes.frequency} one.")
+    first = self._problem
+    last = _after(self, becomes or self, changes or {}) if becomes or changes else None
+    problems = [first, last] if last else [first]
+    known = [name for problem in problems for name in problem.system.shock_index]
+    names = [name for problem in problems for name in problem.system.variable_index]
+    events = Events(
+        _shocks("shocks", shocks, known),
+        _shocks("surprises", surprises, known),
+        last,
+        at,
+        announced,
+        _start(start, [*names, *known]),
+    )
+    found = solve_path(first, events, periods)
+    attributes: dict[str, dict[str, Any]] = {}
+    for problem, key in ((first, "initial_steady_state"), (last or first, "final_steady_state")):
+        for name, index in problem.system.visible.items():
+            words = attributes.setdefault(name, level_attributes(problem.system, name))
+            words[key] = float(problem.steady.levels[index])
+    return dataset(
+        np.array([found.levels[name] for name in attributes]),
+        attributes,
+        {"period": period_axis(periods, self.frequency)},
+        {"horizon": found.horizon, "largest_residual": found.error},
+    )
+
+
+def _after(model: "Model", becomes: "Model", changes: Mapping[str, float]) -> Problem:
+    if not isinstance(changes, Mapping):
+        raise ModelError('`changes` takes values by name, such as {"phi_pi": 2.0}.')
+    require_known(changes, [*becomes._assembly.constants, *becomes._assembly.options], "parameter or target")
+    pinned = {n: finite_number(n, value) for n, value in changes.items() if n in becomes._assembly.pinned}
+    given = {name: value for name, value in changes.items() if name not in pinned}
+    return changed(model._problem, becomes.with_parameters(**given)._problem, pinned, given)
+
+
+def _numbers(argument: str, series: object, known: Iterable[str], kind: str) -> dict[str, Floats]:
+    if not isinstance(series, Mapping):
+        raise ModelError(f'`{argument}` takes values by name, such as {{"name": [-0.3]}}; got {series!r}.')
+    require_known(series, known, kind)
+    found = {}
+    for name, values in series.items():
+        if isinstance(values, Mapping | set):
+            raise ModelError(f"`{argument}` needs a list for '{name}', with a value for each period in turn.")
+        if isinstance(values, str) or not np.iterable(values):
+            found[name] = np.array(finite_number(name, values))
+        else:
+            found[name] = np.array([finite_number(name, value) for value in values])
+        if found[name].size > LONGEST_PATH:
+            raise ModelError(f"`{argument}` has more than {LONGEST_PATH:,} values for '{name}'. Shorten it.")
+    return found
+
+
+def _shocks(argument: str, series: Series | None, known: Iterable[str]) -> dict[str, Floats]:
+    found = {} if series is None else _numbers(argument, series, known, "shock")
+    return {name: np.atleast_1d(values) for name, values in found.items()}
+
+
+def _start(start: "xr.Dataset | Series | None", known: list[str]) -> Start:
+    if not isinstance(start, xr.Dataset):
+        return Start({} if start is None else _numbers("start", start, known, "variable or shock"))
+    if extra := [str(dimension) for dimension in start.dims if dimension not in ("time", "period")]:
+        raise DataError(f"`start` runs along '{extra[0]}' too. Choose one with .sel({extra[0]}=...).")
+    # One date cut from a result says nothing of the dates before it, but a steady state does.
+    dated = "time" in start.coords or "period" in start.coords
+    levels = {name: start[name].to_numpy().astype(float) for name in known if name in start}
+    return Start({name: np.atleast_1d(row) if dated else row for name, row in levels.items()}, complete=True)

@@ -1,0 +1,1 @@
+"""Nonlinear perfect-foresight paths, by Newton's method on the equations of all dates at once."""

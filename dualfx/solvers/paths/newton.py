@@ -1,0 +1,128 @@
+"""Damped Newton's method on a stack, and continuation in the size of the disturbance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dualfx.arrays import Floats
+from dualfx.solvers.paths.stack import Factors, Stack
+
+# On a residual relative to its equation's terms: what is sought, and what will do when rounding bars more.
+SOUGHT, TOLERANCE = 2e-14, 1e-11
+WAYPOINT = 1e-7  # enough on the way to the full disturbance
+FAST = 0.4  # old factors stay in use while each step shrinks the residuals to this share
+LARGEST_LOG_STEP = 3.0
+SHORTEST_STRIDE = 1 / 512
+MOST_FACTORISATIONS = 15
+MOST_STRIDES = 120
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Where Newton's method ended, with the relative residuals there."""
+
+    table: Floats
+    errors: Floats
+    factors: Factors | None
+    solved: bool
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """Continuation solved `share` of the disturbance with the table `last`, and `failed` just beyond it."""
+
+    share: float
+    before_last: Floats
+    last: Floats
+    failed: Attempt
+
+
+def newton(
+    stack: Stack,
+    table: Floats,
+    factors: Factors | None = None,
+    offset: "Floats | float" = 0.0,
+    sought: float = SOUGHT,
+) -> Attempt:
+    """Make the residuals equal `offset`, starting from `table`."""
+    table = table.copy()
+    stack.close(table)
+    sizes, residuals = stack.sizes(table), stack.residuals(table) - offset
+    merits, factorised = [_merit(residuals / sizes)], 0
+    # Factors are made for as few dates as will do: none, then those of the first horizon, then all.
+    dates = factors.dates if factors else max(stack.waiting, 1)
+    while np.isfinite(merits[-1]) and (error := np.abs(residuals / sizes).max()) > sought:
+        fresh = factors is None
+        if factors is None:
+            try:
+                factors, factorised = Factors(stack, table, sizes, dates), factorised + 1
+            except RuntimeError:
+                if dates == stack.horizon:
+                    break
+                dates = stack.horizon
+                continue
+        exact = fresh and dates == stack.horizon
+        # Crossing a kink may raise the residuals on the way to the solution, so a Newton step may go uphill.
+        limit = max(merits[-4:]) * (3 if factorised < 6 else 1) if exact else merits[-1]
+        moved = _line_search(stack, table, factors.solve(-residuals), offset, sizes, limit, 8 if exact else 1)
+        if moved:
+            table, residuals = moved
+            merits.append(_merit(residuals / sizes))
+        if not moved or merits[-1] > FAST * merits[-2]:
+            if error < TOLERANCE or (exact and not moved) or factorised >= MOST_FACTORISATIONS:
+                break
+            factors, dates = None, stack.horizon
+    errors = np.nan_to_num(np.abs(residuals / stack.sizes(table)), nan=np.inf, posinf=np.inf)
+    return Attempt(table, errors, factors, bool(errors.max() < max(TOLERANCE, 100 * sought)))
+
+
+def _merit(errors: Floats) -> float:
+    return float(np.linalg.norm(errors))
+
+
+def _line_search(
+    stack: Stack,
+    table: Floats,
+    step: Floats,
+    offset: "Floats | float",
+    sizes: Floats,
+    limit: float,
+    tries: int,
+) -> tuple[Floats, Floats] | None:
+    """The longest share of a step that stays in every equation's domain and keeps the merit under `limit`."""
+    in_logs = np.abs(step[:, stack.columns.logged[: stack.columns.count]]).max(initial=0)
+    share = LARGEST_LOG_STEP / max(in_logs, LARGEST_LOG_STEP)
+    for halvings in range(tries):
+        trial = table.copy()
+        trial[stack.unknown] += step * (share / 2**halvings)
+        stack.close(trial)
+        residuals = stack.residuals(trial) - offset
+        if _merit(residuals / sizes) < limit:
+            return trial, residuals
+    return None
+
+
+def continuation(stack: Stack, origin: Floats, goal: Floats) -> Attempt | Breakdown:
+    """Solve for the history and shocks of `goal`, by moving there from those of `origin` as fast as will solve.
+
+    The origin need not be a solution: whatever residuals it has are taken away at the same pace.
+    """
+    origin = origin.copy()
+    stack.close(origin)
+    offset = np.nan_to_num(stack.residuals(origin), nan=0, posinf=0, neginf=0)
+    before_last, last, done, stride, previous = origin, origin, 0.0, 1.0, np.inf
+    for _ in range(MOST_STRIDES):
+        share = min(done + stride, 1.0)
+        start = goal + (1 - share) * (origin - goal)
+        start[stack.unknown] = (last + (last - before_last) * min((share - done) / previous, 1))[
+            stack.unknown
+        ]
+        attempt = newton(stack, start, None, (1 - share) * offset, SOUGHT if share == 1 else WAYPOINT / 100)
+        if attempt.solved and share == 1:
+            return attempt
+        if attempt.solved:
+            before_last, last, previous, done = last, attempt.table, share - done, share
+            stride = 1.5 * previous
+        elif (stride := (share - done) / 3) < SHORTEST_STRIDE:
+            break
+    return Breakdown(done, before_last, last, attempt)

@@ -1,0 +1,167 @@
+"""A whole path: a new plan at each date when there is news, each over a horizon too long to matter."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dualfx.arrays import Floats
+from dualfx.errors import ModelError, SolveError, listing, warn
+from dualfx.solvers.paths.failure import PathError, explain
+from dualfx.solvers.paths.history import Start, history
+from dualfx.solvers.paths.newton import Attempt, Breakdown, continuation, newton
+from dualfx.solvers.paths.stack import Stack
+from dualfx.solvers.paths.table import Columns, Regime
+from dualfx.solvers.paths.tail import Tail
+from dualfx.solvers.problem import Problem
+
+MARGIN = 150  # the first number of periods solved past the last event; it doubles until it does not matter
+LONGEST_MARGIN = 20_000
+SETTLED = 1e-8  # the relative change in the answer, from doubling the margin, that counts as none
+
+
+@dataclass(frozen=True)
+class Events:
+    """What happens to an economy. Shocks are lists from period 0; the change is learnt of at `announced`."""
+
+    foreseen: Mapping[str, Floats] = field(default_factory=dict)
+    surprises: Mapping[str, Floats] = field(default_factory=dict)
+    becomes: Problem | None = None
+    at: int = 0
+    announced: int = 0
+    start: Start = field(default_factory=Start)
+
+
+@dataclass(frozen=True)
+class Path:
+    """Levels by name, NaN while the model in force lacks the variable."""
+
+    levels: dict[str, Floats]
+    horizon: int
+    error: float
+
+
+def solve_path(problem: Problem, events: Events, periods: int) -> Path:
+    problems = [problem, events.becomes] if events.becomes else [problem]
+    columns = Columns(problems)
+    regimes = [Regime(each, columns) for each in problems]
+    early, late, lags = regimes[0], regimes[-1], columns.lags
+    _check_handover(early, late, events)
+    dates = {0, events.announced, *(int(d) for row in events.surprises.values() for d in np.flatnonzero(row))}
+    news = sorted(date for date in dates if date < periods)
+    past = history(early, late, events.start, events.at)
+    tails: dict[Regime, Tail] = {}
+    rows, plan, error = [], None, 0.0
+    with np.errstate(all="ignore"):
+        for first, until in zip(news, [*news[1:], periods], strict=True):
+            final = late if first >= events.announced else early
+            if final not in tails:
+                tails[final], plan = _tail(final, changed=final is not early), None
+            waiting = max(events.at - first, 0) if final is not early else 0
+            shocks = _known_shocks(columns, events, first)
+            stack = Stack(early, tails[final], first, waiting, max(len(shocks) + lags, waiting) + MARGIN)
+            origin = _at_rest(stack) if plan is None else _resized(stack, plan)
+            goal = origin.copy()
+            goal[:lags], goal[lags : lags + len(shocks), columns.count :] = past, shocks
+            for table in (origin, goal):  # a variable that is yet to come waits at its starting value
+                table[lags : lags + waiting, early.absent] = past[-1, early.absent]
+            attempt = _settled(stack, origin, goal, until - first)
+            plan, error = attempt.table[until - first :], max(error, float(attempt.errors.max()))
+            rows.append(attempt.table[lags : lags + until - first])
+            past = plan[:lags]
+    levels = columns.levels(np.vstack(rows))
+    levels[: events.at, early.absent] = levels[events.at :, late.absent] = np.nan
+    named = dict(zip(columns.variables, levels.T, strict=False))
+    return Path(named, news[-1] + len(attempt.errors), error)
+
+
+def _tail(regime: Regime, changed: bool) -> Tail:
+    _ = regime.problem.steady
+    try:
+        return Tail(regime)
+    except SolveError as error:
+        if changed:
+            error.args = (f"At the steady state after the permanent change: {error}",)
+        raise
+
+
+def _check_handover(early: Regime, late: Regime, events: Events) -> None:
+    old, new = early.problem.system, late.problem.system
+    lost = [name for name in early.reach(+1) if name in old.variable_index and name not in new.variable_index]
+    if lost and events.at > events.announced:
+        raise ModelError(
+            f"Before the announced change, equations look ahead to {listing(lost)}, which the new model lacks. "
+            "Give the new model those variables, or let the change come by surprise."
+        )
+    for name, sizes in (*events.foreseen.items(), *events.surprises.items()):
+        for date in np.flatnonzero(sizes):
+            if name not in (old if date < events.at else new).shock_index:
+                warn(f"'{name}' has no effect at period {date}: the model in force then lacks that shock.")
+                break
+
+
+def _known_shocks(columns: Columns, events: Events, first: int) -> Floats:
+    """The shocks from date `first` up to the last that is known by then."""
+    known = [(name, np.trim_zeros(sizes[first:], "b")) for name, sizes in events.foreseen.items()]
+    known += [(name, sizes[first : first + 1]) for name, sizes in events.surprises.items()]
+    shocks = np.zeros((max((len(sizes) for _, sizes in known), default=0), len(columns.shocks)))
+    for name, sizes in known:
+        shocks[: len(sizes), columns.shocks.index(name)] += sizes
+    return shocks
+
+
+def _at_rest(stack: Stack) -> Floats:
+    """Each date at the steady state of its own model."""
+    columns, first = stack.columns, stack.first
+    table = stack.tail.regime.balanced(first - columns.lags, first + stack.horizon + columns.leads)
+    if stack.waiting:
+        own = stack.early.own
+        earlier = stack.early.balanced(first - columns.lags, first + stack.waiting)
+        table[: len(earlier), own] = earlier[:, own]
+    return table
+
+
+def _resized(stack: Stack, table: Floats) -> Floats:
+    """The table cut to the stack's horizon, or carried on to it along the stable manifold."""
+    columns, tail = stack.columns, stack.tail
+    resized = _at_rest(stack)
+    kept = min(len(table), len(resized))
+    cells = kept + tail.back, tail.sources
+    resized[kept:, : columns.count] += tail.follow(table[cells] - resized[cells], len(resized) - kept)
+    resized[:kept] = table[:kept]
+    return resized
+
+
+def _settled(stack: Stack, origin: Floats, goal: Floats, wanted: int) -> Attempt:
+    """The solution at a horizon so long that doubling its margin leaves the first `wanted` dates as they are."""
+    needed, margin = max(stack.horizon - MARGIN, wanted), MARGIN
+    shown = slice(stack.columns.lags, stack.columns.lags + wanted), slice(stack.columns.count)
+    attempt = continuation(stack, origin, goal)
+    while isinstance(attempt, Breakdown):
+        failure = explain(stack, attempt)
+        # Only a break near the horizon can be the horizon's own fault.
+        if stack.first + stack.horizon - (failure.period or 0) > MARGIN / 2 or margin > 4 * MARGIN:
+            raise failure
+        margin *= 2
+        stack = replace(stack, horizon=needed + margin)
+        attempt = continuation(stack, _resized(stack, origin), _resized(stack, goal))
+    while margin < LONGEST_MARGIN:
+        comparable, margin = stack.horizon > wanted, 2 * margin
+        stack, shorter = replace(stack, horizon=needed + margin), attempt
+        start = _resized(stack, shorter.table)
+        attempt = newton(stack, start, shorter.factors)
+        if not attempt.solved:
+            attempt = continuation(stack, start, start)
+        if isinstance(attempt, Breakdown):
+            raise explain(stack, replace(attempt, share=0.0))
+        typical = np.where(stack.columns.logged[shown[1]], 1, np.abs(start[shown]) + stack.tail.units)
+        change = np.abs(attempt.table[shown] - start[shown]) / typical
+        if comparable and change.max() < SETTLED:
+            return attempt
+    date, column = map(int, np.unravel_index(change.argmax(), change.shape))
+    raise PathError(
+        f"The path does not settle: after {stack.horizon:,} periods, a longer horizon still moves "
+        f"{stack.columns.variables[column]} at period {stack.first + date}. The economy may never return to "
+        "its steady state. Try a smaller disturbance, or add a force that pulls it back.",
+        stack.first + date,
+    )

@@ -1,0 +1,112 @@
+"""The table of a path: a row for each date, and a column for each variable and shock of any of its models."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dualfx.arrays import Floats, Indices, Mask
+from dualfx.assembly.program import Program
+from dualfx.errors import ModelError
+from dualfx.solvers.problem import Problem
+
+CHUNK = 1024  # dates evaluated at once, which bounds the memory of a program's intermediate results
+
+
+class Columns:
+    """Variables and then shocks. A positive variable is stored as its log, so no step can take it to zero."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        variables = {v.name: v for problem in problems for v in problem.system.variables}
+        self.variables = list(variables)
+        self.shocks = list(dict.fromkeys(name for p in problems for name in p.system.shock_index))
+        for name in sorted(set(self.shocks) & set(variables)):
+            raise ModelError(f"'{name}' is a shock in one model and a variable in the other. Rename one.")
+        self.index = {name: column for column, name in enumerate([*self.variables, *self.shocks])}
+        self.count = len(variables)
+        self.logged: Mask = np.array([v.positive for v in variables.values()] + [False] * len(self.shocks))
+        self.lags = max(1, *(-int(problem.structure.shift.min(initial=0)) for problem in problems))
+        self.leads = max(1, *(int(problem.structure.shift.max(initial=0)) for problem in problems))
+
+    def levels(self, table: Floats) -> Floats:
+        return np.exp(table, out=table.copy(), where=self.logged)
+
+    def stored(self, levels: Floats) -> Floats:
+        return np.log(levels, out=levels.copy(), where=self.logged)
+
+
+class Regime:
+    """One model's equations, as they read the table."""
+
+    def __init__(self, problem: Problem, columns: Columns) -> None:
+        self.problem, self.columns = problem, columns
+        structure, index = problem.structure, columns.index
+        self.count = len(problem.system.equations)
+        self.own: Indices = np.array([index[name] for name in problem.system.variable_index], dtype=np.intp)
+        self.absent: Indices = np.setdiff1d(np.arange(columns.count), self.own)
+        self._source: Indices = np.array([index.get(name, 0) for name, _ in structure.slots], dtype=np.intp)
+        unknown = structure.dated & (structure.source >= 0)
+        self.entries = np.flatnonzero(unknown[structure.columns] & (structure.rows < self.count))
+        self._slots = structure.columns[self.entries]
+        # Each derivative's equation, and the column and shift of its variable.
+        self.rows, self.sources = structure.rows[self.entries], self._source[self._slots]
+        self.shifts = structure.shift[self._slots]
+
+    def reach(self, side: int) -> dict[str, int]:
+        """How far back (side -1) or ahead (+1) the equations read each name."""
+        found: dict[str, int] = {}
+        for name, timing in self.problem.structure.slots:
+            if isinstance(timing, int) and timing * side > found.get(name, 0):
+                found[name] = timing * side
+        return found
+
+    def balanced(self, first: int, last: int) -> Floats:
+        """The table of the steady state or balanced path from date `first` up to `last`."""
+        steady = self.problem.steady
+        change = np.outer(np.arange(first, last), steady.growth)
+        logged, table = self.columns.logged[self.own], np.zeros((last - first, len(self.columns.index)))
+        with np.errstate(all="ignore"):
+            levels = np.where(steady.geometric, steady.levels * np.exp(change), steady.levels + change)
+            table[:, self.own] = np.where(logged, np.log(levels), levels)
+        return table
+
+    def residuals(self, levels: Floats, first: int, last: int) -> Floats:
+        """Each equation's residual, at the rows of `levels` from `first` up to `last`."""
+        chunks = self._run(self.problem.structure.residuals, levels, first, last)
+        return np.vstack([output[: self.count].T for _, output in chunks])
+
+    def slopes(self, levels: Floats, first: int, last: int) -> Floats:
+        """The derivatives in what the table stores."""
+        structure, logged = self.problem.structure, self.columns.logged[self.sources, None]
+        chunks = self._run(structure.linearization, levels, first, last)
+        positions = len(structure.labels) + self.entries
+        return np.vstack([(out[positions] * np.where(logged, at[self._slots], 1)).T for at, out in chunks])
+
+    def sizes(self, table: Floats, units: Floats, first: int, last: int) -> Floats:
+        """The size of each equation's terms, against which its residual is judged."""
+        columns, found = self.columns, []
+        levels = columns.levels(table)
+        typical = np.where(columns.logged[: columns.count], 1, np.abs(table[:, : columns.count]) + units)
+        for start in range(first, last, CHUNK):
+            stop = min(start + CHUNK, last)
+            terms = np.abs(self.slopes(levels, start, stop)) * typical[start:stop, self.sources]
+            found.append(np.nan_to_num(terms, nan=0, posinf=0) @ self.membership)
+        sizes = np.vstack(found)
+        return np.where(sizes > 0, sizes, 1.0)
+
+    @cached_property
+    def membership(self) -> Floats:
+        """The matrix that sums derivatives by equation."""
+        return np.eye(self.count)[self.rows]
+
+    def _run(
+        self, program: Program, levels: Floats, first: int, last: int
+    ) -> Iterator[tuple[Floats, Floats]]:
+        structure = self.problem.structure
+        undated = ~structure.dated
+        for start in range(first, last, CHUNK):
+            windows = sliding_window_view(levels, min(CHUNK, last - start), axis=0)
+            slots = windows[start + structure.shift, self._source]
+            slots[undated] = self.problem.steady.slots[undated, None]
+            yield slots, program.over(slots, self.problem.values)
