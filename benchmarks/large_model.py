@@ -14,7 +14,7 @@ import typer
 from dualfx.formats.dynare import read_mod
 from tests.dynare.oracle import largest_gaps, run_dynare, run_octave
 
-# Ten nonlinear equations a country, linked by world demand and a neighbour's technology. The guesses are rough.
+# Ten nonlinear equations a country, linked by world demand and a neighbour's technology.
 MODEL = """
 @#define countries = 1:n
 parameters beta alpha delta habit kappa rho;
@@ -46,7 +46,8 @@ a@{i} = rho*a@{i}(-1) + 0.05*a@{mod(i, n) + 1}(-2) + e@{i};
 end;
 initval;
 @#for i in countries
-y@{i} = 1.7; c@{i} = 1.4; k@{i} = 13; x@{i} = 0.33; h@{i} = 0.6; w@{i} = 1.6; m@{i} = 1.8; p@{i} = 1; r@{i} = 1.01;
+y@{i} = 1.7; c@{i} = 1.4; k@{i} = 13; x@{i} = 0.33; h@{i} = 0.6; w@{i} = 1.6; m@{i} = 1.8;
+p@{i} = 1; r@{i} = 1.01;
 @#endfor
 end;
 steady(tolf=1e-11);

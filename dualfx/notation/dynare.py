@@ -7,17 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from dualfx.assembly.operations import OPERATIONS
 from dualfx.assembly.system import Constant, Unknown
 from dualfx.language import PERCENT
 from dualfx.language.priors import Prior
-from dualfx.language.symbols import Node, Reference, Timing, fold, references
-from dualfx.notation.dynare_expressions import number, write
-from dualfx.notation.dynare_names import Names
+from dualfx.language.symbols import references
+from dualfx.notation.dynare_expressions import number
+from dualfx.notation.dynare_terms import Terms
 from dualfx.solvers.problem import Problem
 
 LINE_WIDTH = 110
-CHECKED_RESIDUAL = 1e-7  # Dynare accepts a steady state up to 6e-6, in absolute terms
 
 _SHAPES = {"inverse_gamma": "inv_gamma_pdf", "inverse_gamma_2": "inv_gamma2_pdf"}
 
@@ -74,82 +72,8 @@ def _by_block(items: Iterable[Any], lines: Callable[[Any], str], indent: str = "
         yield from (indent + lines(member) for member in members)
 
 
-class _Writer:
-    def __init__(self, problem: Problem, priors: Mapping[str, Prior]) -> None:
-        self.problem, self.system, self.priors = problem, problem.system, priors
-        system, structure, steady = problem.system, problem.structure, problem.steady
-        self.names = Names([*system.variable_index, *system.constant_index])
-        self.levels = dict(zip(system.variable_index, steady.levels.tolist(), strict=True))
-        self.held: dict[str, str] = {}  # variables whose steady state is written as a parameter
-        self.formulas: dict[str, Constant] = {}  # parameters that are assigned a formula
-        self.locals: dict[str, Constant] = {}  # and those that must be model-local to keep following
-        for constant in (system.constants[system.constant_index[name]] for name in system.formula_order):
-            self._classify(constant)
-        self.parameters = [c for c in system.constants if c.kind == "parameter" and c.name not in self.locals]
-
-        # Dynare linearises with every lead and lag at one level. Growth is written in where that matters.
-        at_rest = np.append(steady.state.point[: len(structure.unknowns)], 0.0)[structure.source]
-        flat, true = (structure.linearization(slots, problem.values) for slots in (at_rest, steady.slots))
-        rows = len(structure.labels)
-        self.growing = bool(steady.growth.any())
-        self.detrended = bool(steady.geometric.any()) or not np.allclose(flat[rows:], true[rows:], 1e-11, 0)
-        residuals = (true if self.detrended else flat)[: len(system.equations)]
-        self.unchecked = not np.abs(residuals).max() < CHECKED_RESIDUAL
-        acting = {
-            structure.slots[slot][0] for slot in structure.columns[structure.rows < len(system.equations)]
-        }
-        self.idle_shocks = not system.shocks or not acting >= system.shock_index.keys()
-
-    def _classify(self, constant: Constant) -> None:
-        if constant.formula is None or constant.kind != "parameter":
-            return
-        used = list(references(constant.formula))
-        timings = {reference.timing for reference in used if reference.target in self.levels}
-        moving = any(reference.target in self.priors or reference.target in self.locals for reference in used)
-        if (moving or Timing.LONG_RUN in timings) and constant.name not in self.priors:
-            self.locals[constant.name] = constant
-        elif self._assignable(constant.formula):
-            self.formulas[constant.name] = constant
-
-    def _assignable(self, formula: Node) -> bool:
-        return not any(
-            used.target in self.levels or used.target in self.locals for used in references(formula)
-        )
-
-    def _text(self, node: Node) -> str:
-        return write(node, self._reference, self._value)
-
-    def _reference(self, reference: Reference) -> str:
-        target, timing = reference.target, reference.timing
-        name, is_shock = self.names[target], target in self.system.shock_index
-        if target not in self.levels and not is_shock:
-            return name
-        if isinstance(timing, Timing):
-            if is_shock or timing is Timing.LONG_RUN:
-                return "0" if is_shock else f"STEADY_STATE({name})"
-            if target not in self.held:
-                self.held[target] = self.names.fresh(f"{name}_ss")
-            return self.held[target]
-        dated = f"{name}({timing:+d})" if timing else name
-        if self.detrended and not is_shock:
-            steady, index = self.problem.steady, self.system.variable_index[target]
-            if change := steady.growth[index] * timing:
-                if steady.geometric[index]:
-                    return f"({dated}*{number(np.exp(change))})"
-                return f"({dated} {'+' if change > 0 else '-'} {number(abs(change))})"
-        return dated
-
-    def _value(self, node: Node) -> float:
-        values = {**self.problem.constants, **dict.fromkeys(self.system.shock_index, 0.0), **self.levels}
-
-        def combine(node: Node, parts: list[float]) -> float:
-            if isinstance(node, Reference):
-                return values[node.target]
-            if node.is_Add or node.is_Mul:
-                return float(np.sum(parts) if node.is_Add else np.prod(parts))
-            return float(OPERATIONS[node.func].array(*parts) if parts else node)
-
-        return float(fold(node, combine))
+class _Writer(Terms):
+    """The sections of the file."""
 
     def heading(self, name: str) -> Iterator[str]:
         if self.idle_shocks:
@@ -178,7 +102,7 @@ class _Writer:
         labels = {"units": variable.unit} if variable.unit else {}
         flags = [flag for flag in ("positive", "hidden") if getattr(variable, flag)]
         if natural := variable.natural:
-            factor = self._value(natural.factor)
+            factor = self.value(natural.factor)
             if (factor, natural.unit, natural.relative) == (PERCENT.factor, PERCENT.unit, True):
                 flags.append("percent")
             else:
@@ -193,12 +117,14 @@ class _Writer:
             f"    {self.names.fresh('no_shock')}"
         ]
         yield from ("varexo", *shocks, ";")
-        if self.parameters or self.held:
+        if self.parameters or self.held or self.rates:
             yield from ("", "parameters", *_by_block(self.parameters, self._declared))
             if self.held:
                 yield "    // Steady-state values that equations refer to"
             for variable, name in self.held.items():
                 yield f"    {name} (long_name={_quoted(f'Steady state of {variable}')})"
+            for variable, name in self.rates.items():
+                yield f"    {name} (long_name={_quoted(f'Steady growth of {variable}')}, flags='detrending')"
             yield ";"
 
     def values(self) -> Iterator[str]:
@@ -213,22 +139,24 @@ class _Writer:
         if self.held:
             yield "// Steady-state values"
         yield from (f"{name} = {number(self.levels[variable])};" for variable, name in self.held.items())
+        growth = dict(zip(self.levels, self.problem.steady.growth.tolist(), strict=True))
+        yield from (f"{name} = {number(growth[variable])};" for variable, name in self.rates.items())
         if self.formulas:
             yield "// Defined from other parameters"
         yield from (
-            _wrapped(f"{self.names[name]} = {self._text(c.formula)};") for name, c in self.formulas.items()
+            _wrapped(f"{self.names[name]} = {self.text(c.formula)};") for name, c in self.formulas.items()
         )
 
     def model(self) -> Iterator[str]:
         yield "model;"
         for name, constant in self.locals.items():
-            yield _wrapped(f"    #{self.names[name]} = {self._text(constant.formula)};")
+            yield _wrapped(f"    #{self.names[name]} = {self.text(constant.formula)};")
         names = [row.name for row in self.system.equations]
         for block, rows in groupby(self.system.equations, key=lambda row: row.block):
             yield from ("", f"    // {_plain(block)}")
             for row in rows:
                 yield f"    [name={_quoted(row.name if names.count(row.name) == 1 else row.label)}]"
-                yield _wrapped(f"    {self._text(row.left)} = {self._text(row.right)};")
+                yield _wrapped(f"    {self.text(row.left)} = {self.text(row.right)};")
         yield "end;"
 
     def steady_state(self) -> Iterator[str]:
@@ -241,9 +169,9 @@ class _Writer:
     def _size(self, constant: Constant) -> str:
         formula = constant.formula
         # Dynare refuses an estimated parameter in a shocks block.
-        if formula is not None and self._assignable(formula):
-            if not any(used.target in self.priors for used in references(formula)):
-                return self._text(formula)
+        estimated = formula is not None and any(used.target in self.priors for used in references(formula))
+        if formula is not None and self.assignable(formula) and not estimated:
+            return self.text(formula)
         return number(self.problem.constants[constant.name])
 
     def shocks(self, measurement_error: Mapping[str, float]) -> Iterator[str]:

@@ -107,9 +107,9 @@ _DYNARE_WORDS = """
 """
 # A parameter also becomes a MATLAB variable, which must not hide what Dynare's driver script uses.
 _MATLAB_WORDS = """
-    break case catch cell char classdef continue disp do else elseif endfor endfunction endif endwhile exist eye
-    false filesep for function global if info isempty isoctave lastwarn mkdir ones otherwise parfor persistent
-    repmat return save size spmd struct switch tic tic0 toc transpose true try until while zeros
+    break case catch cell char classdef continue disp do else elseif endfor endfunction endif endwhile exist
+    eye false filesep for function global if info isempty isoctave lastwarn mkdir ones otherwise parfor
+    persistent repmat return save size spmd struct switch tic tic0 toc transpose true try until while zeros
 """
 _RESERVED = frozenset(_DYNARE_WORDS.split())
 _TAKEN = frozenset(_MATLAB_WORDS.split()) | {

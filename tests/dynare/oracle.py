@@ -27,7 +27,8 @@ function report_first_order(periods, tolerance)
   oo_.dr = set_state_space(oo_.dr, M_, options_);
   [dr, info, M_, oo_] = resol(0, M_, options_, oo_);
   if tolerance && ~info(1)
-    oo_.steady_state = dr.ys; options_.solve_tolf = tolerance; options_.solve_tolx = eps; options_.solve_algo = 1;
+    oo_.steady_state = dr.ys; options_.solve_tolf = tolerance;
+    options_.solve_tolx = eps; options_.solve_algo = 1;
     [dr, info, M_, oo_] = resol(0, M_, options_, oo_);
   end
   if info(1), error(get_error_message(info, options_)); end
@@ -55,7 +56,8 @@ function save_results(steady, responses)
   variables = M_.endo_names(1:M_.orig_endo_nbr); shocks = M_.exo_names(diag(M_.Sigma_e) > 0);
   parameters = M_.param_names; values = M_.params;
   labels = fieldnames(responses); paths = cell2mat(struct2cell(responses));
-  save('-v7', getenv('ORACLE_RESULTS'), 'variables', 'shocks', 'parameters', 'values', 'steady', 'labels', 'paths');
+  save('-v7', getenv('ORACLE_RESULTS'), 'variables', 'shocks', 'parameters', 'values', ...
+       'steady', 'labels', 'paths');
 end
 """
 

@@ -219,3 +219,24 @@ def test_includes_and_defines(value, tmp_path):
 def test_a_define_that_the_file_overrides_warns(value):
     with pytest.warns(DualfxWarning, match="@#ifndef n"):
         assert value("@#define n = 1\na = @{n};", defines={"n": 2}) == 1
+
+
+def test_logs_of_negative_values_cancel_as_in_dynare(read):
+    model = read(
+        """var tax change; varexo e; model; tax = -2 + e; change = log(tax) - log(tax(-1)); end;
+        initval; tax = -2; end; shocks; var e = 1; end;"""
+    )
+    assert response(model, "change") == pytest.approx([-0.5, 0.5, 0, 0])
+
+
+def test_an_unchecked_steady_state_that_is_none_warns(read):
+    with pytest.warns(DualfxWarning, match="line 2: with nocheck.* other values for x"):
+        read("var x; model; x = 2; end; steady_state_model; x = 1; end;\nsteady(nocheck);")
+
+
+def test_a_correlation_holds_for_sizes_that_only_estimated_params_gives(read):
+    model = read(
+        """var x; varexo e u; model; x = u + 0.1*e; end; shocks; corr e, u = 0.5; end;
+        estimated_params; stderr e, 1; stderr u, 2; end;"""
+    )
+    assert response(model, "x")[0] == pytest.approx(0.5 * 2 + 0.1)

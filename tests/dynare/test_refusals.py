@@ -102,8 +102,8 @@ def test_past_a_limit(value, case):
         value(OVERSIZED[case])
 
 
-INSERTS = """; ( ) [ ] ' " $ @{ } @# /* */ // % ... = , # ^ - 0 1e999 nan end end; model; var if for x(-1) \\ : .
-    steady; shocks; stderr corr EXPECTATION(-1) STEADY_STATE( inf [] é {""".split()
+WORDS = "@{ @# /* */ // ... 1e999 nan end end; model; var if for x(-1) steady; shocks; stderr corr inf []"
+INSERTS = [*WORDS.split(), "EXPECTATION(-1)", "STEADY_STATE(", *";()[]{}'\"$%=,#^-0\\:.é"]
 
 
 def damaged(text, generator):

@@ -71,7 +71,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "zeros": _filled(np.zeros),
     "ones": _filled(np.ones),
     "eye": _filled(lambda shape: np.eye(*shape)),
-    "linspace": lambda first, last, count=100: np.linspace(first, last, *_room(count)),
+    "linspace": lambda first, last, count=100: np.linspace(first, last, _room(count)[0]),
     "length": lambda x: max(np.atleast_2d(x).shape) if np.size(x) else 0,
     "numel": lambda x: np.size(x),
     "inv": lambda x: np.linalg.inv(np.atleast_2d(x)),
@@ -83,14 +83,23 @@ def _tested(test: Callable[..., Any], left: Any, right: Any) -> Any:
     return np.where(np.isnan(left) | np.isnan(right), np.nan, test(left, right))
 
 
+_TESTS = {
+    np.less: ["<"],
+    np.less_equal: ["<="],
+    np.greater: [">"],
+    np.greater_equal: [">="],
+    np.equal: ["=="],
+    np.not_equal: ["~=", "!="],
+    np.logical_and: ["&", "&&"],
+    np.logical_or: ["|", "||"],
+}
 _ELEMENTWISE: dict[str, Callable[..., Any]] = {
-    **{"+": np.add, "-": np.subtract, ".*": np.multiply, "./": np.divide, ".^": np.power},
-    **{"<": partial(_tested, np.less), "<=": partial(_tested, np.less_equal)},
-    **{">": partial(_tested, np.greater), ">=": partial(_tested, np.greater_equal)},
-    "==": partial(_tested, np.equal),
-    **dict.fromkeys(("~=", "!="), partial(_tested, np.not_equal)),
-    **dict.fromkeys(("&", "&&"), partial(_tested, np.logical_and)),
-    **dict.fromkeys(("|", "||"), partial(_tested, np.logical_or)),
+    "+": np.add,
+    "-": np.subtract,
+    ".*": np.multiply,
+    "./": np.divide,
+    ".^": np.power,
+    **{sign: partial(_tested, test) for test, signs in _TESTS.items() for sign in signs},
 }
 
 

@@ -36,8 +36,9 @@ REFUSED = {
 BLOCKS = ESTIMATED | _words(
     """model steady_state_model initval endval histval shocks mshocks homotopy_setup verbatim epilogue
     conditional_forecast_paths filter_initial_state heteroskedastic_shocks init2shocks irf_calibration
-    matched_moments moment_calibration observation_trends deterministic_trends occbin_constraints optim_weights
-    osr_params_bounds ramsey_constraints shock_groups svar_identification generate_irfs model_replace"""
+    matched_moments moment_calibration observation_trends deterministic_trends occbin_constraints
+    optim_weights osr_params_bounds ramsey_constraints shock_groups svar_identification generate_irfs
+    model_replace"""
 )
 
 KEYWORDS = (
@@ -47,16 +48,15 @@ KEYWORDS = (
     | BLOCKS
     | {*REFUSED_ANYWHERE, *REFUSED}
     | _words(
-        """predetermined_variables varobs varexobs steady resid check model_info model_diagnostics model_options
-        periods perfect_foresight_setup rplot histval_file
-        forecast conditional_forecast plot_conditional_forecast smoother2histval dsample
-        shock_decomposition realtime_shock_decomposition plot_shock_decomposition squeeze_shock_decomposition
-        initial_condition_decomposition identification dynare_sensitivity model_comparison unit_root_vars
-        prior_function posterior_function planner_objective evaluate_planner_objective osr_params
-        external_function compilation_setup dynasave dynatype save_params_and_steady_state
-        occbin_setup occbin_graph occbin_write_regimes var_model trend_component_model
-        bvar_density bvar_forecast sbvar svar markov_switching ms_estimation ms_simulation ms_irf ms_forecast
-        ms_compute_mdd ms_compute_probabilities ms_variance_decomposition
+        """predetermined_variables varobs varexobs steady resid check model_info model_diagnostics
+        model_options periods perfect_foresight_setup rplot histval_file forecast conditional_forecast
+        plot_conditional_forecast smoother2histval dsample shock_decomposition realtime_shock_decomposition
+        plot_shock_decomposition squeeze_shock_decomposition initial_condition_decomposition identification
+        dynare_sensitivity model_comparison unit_root_vars prior_function posterior_function
+        planner_objective evaluate_planner_objective osr_params external_function compilation_setup dynasave
+        dynatype save_params_and_steady_state occbin_setup occbin_graph occbin_write_regimes var_model
+        trend_component_model bvar_density bvar_forecast sbvar svar markov_switching ms_estimation
+        ms_simulation ms_irf ms_forecast ms_compute_mdd ms_compute_probabilities ms_variance_decomposition
         write_latex_dynamic_model write_latex_static_model write_latex_original_model
         write_latex_steady_state_model print_bytecode_dynamic_model print_bytecode_static_model"""
     )
@@ -64,13 +64,13 @@ KEYWORDS = (
 
 # MATLAB commands that only show, store or tidy. Any other may be a script that sets parameters.
 HARMLESS_MATLAB = _words(
-    """addpath annotation area assert axes axis bar beep box cd clc clear clearvars clf close colorbar colormap
-    collect_latex_files contour csvwrite datestr dbstop diary disp display dlmwrite drawnow dynare_version
-    dyntable echo fclose fflush figure fill format fprintf global graphics_toolkit grid hist histogram hold home
-    legend line linkaxes loglog mesh mkdir more msgbox num2str orient path pause pkg plot plot3 print printf
-    profile rand randn rmpath rng save saveas savefig scatter semilogx semilogy set set_dynare_seed
-    set_dynare_threads send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
-    sgtitle size skipline sprintf stairs stem subplot suptitle surf text tic title toc
-    warning who whos write_latex_definitions write_latex_parameter_table write_latex_prior_table writematrix
-    writetable xlabel xlim xlswrite xticks ylabel ylim yticks zlabel"""
+    """addpath annotation area assert axes axis bar beep box cd clc clear clearvars clf close colorbar
+    colormap collect_latex_files contour csvwrite datestr dbstop diary disp display dlmwrite drawnow
+    dynare_version dyntable echo fclose fflush figure fill format fprintf global graphics_toolkit grid hist
+    histogram hold home legend line linkaxes loglog mesh mkdir more msgbox num2str orient path pause pkg
+    plot plot3 print printf profile rand randn rmpath rng save saveas savefig scatter semilogx semilogy set
+    set_dynare_seed set_dynare_threads send_endogenous_variables_to_workspace
+    send_exogenous_variables_to_workspace sgtitle size skipline sprintf stairs stem subplot suptitle surf
+    text tic title toc warning who whos write_latex_definitions write_latex_parameter_table
+    write_latex_prior_table writematrix writetable xlabel xlim xlswrite xticks ylabel ylim yticks zlabel"""
 )

@@ -1,6 +1,7 @@
 """The model block: local variables, timing conventions, trends and Dynare's operators."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Container, Mapping
 from functools import partial
 
 import sympy
@@ -11,18 +12,28 @@ from dualfx.formats.dynare.formulas import Extent, Formulas, extent
 from dualfx.formats.dynare.statements import Statement
 from dualfx.formats.dynare.syntax import DEEPEST_NESTING, Place, Tree, excerpt
 from dualfx.formats.dynare.translation import FUNCTIONS, constant, named, translate
-from dualfx.language import Eq, Expr, Target, Variable, steady
+from dualfx.language import Eq, Expr, Target, Variable, log, steady
 from dualfx.language.expression import LONGEST_SHIFT, node_of
 from dualfx.language.functions import apply
-from dualfx.language.symbols import Node, Reference, references, substitute
+from dualfx.language.symbols import Node, Reference, build, fold, references, substitute
 
 LARGEST_MODEL = 1_000_000  # nodes of all equations, with local variables written out
 
 
 class Equations:
-    """`levels` are the variables' guesses and the shocks' steady values."""
+    """`levels` are the guesses of variables and the steady values of shocks.
 
-    def __init__(self, symbols: Symbols, formulas: Formulas, levels: Mapping[str, Expr | float]) -> None:
+    `negative` are the names whose value in the file is below zero.
+    """
+
+    def __init__(
+        self,
+        symbols: Symbols,
+        formulas: Formulas,
+        levels: Mapping[str, Expr | float],
+        negative: Container[str],
+    ) -> None:
+        self._negative = negative
         self._symbols, self._formulas, self._levels = symbols, formulas, levels
         self.equations: dict[str, Eq] = {}
         self.expectations: dict[str, Variable] = {}
@@ -85,15 +96,16 @@ class Equations:
         self._room -= size
         if self._room < 0 or depth > 2 * DEEPEST_NESTING:
             raise place.error(
-                f"With local variables written out, the model has over {LARGEST_MODEL:,} terms or is nested too "
-                "deeply. Make the largest local variables into variables with their own equations."
+                f"With local variables written out, the model has over {LARGEST_MODEL:,} terms or is "
+                "nested too deeply. Make the largest local variables into variables with their own equations."
             )
         return value
 
     def _translate(self, tree: Tree | None, statement: Statement) -> Expr:
         if tree is None:
             return constant(0)
-        return self._spend(translate(tree, partial(self._leaf, statement), self._symbols), statement.place)
+        value = translate(tree, partial(self._leaf, statement), self._symbols)
+        return self._spend(_with_joined_logs(value, self._negative), statement.place)
 
     def _leaf(self, statement: Statement, tree: Tree) -> Expr:
         if tree.data == "expectation":
@@ -183,6 +195,27 @@ class Equations:
             return self._spend(self._trends[name][shift], place)
         except ModelError as error:
             raise error if str(error).startswith(str(place)) else place.error(str(error)) from None
+
+
+def _with_joined_logs(value: Expr, negative: Container[str]) -> Expr:
+    """log(x) - log(y) as log(x/y) for negative x and y, whose complex logs cancel in Dynare."""
+
+    def is_log(node: Node) -> bool:
+        return node.func is sympy.log and getattr(node.args[0], "target", None) in negative
+
+    def combine(node: Node, args: list[Node]) -> Node:
+        added = [i for i, term in enumerate(args) if node.is_Add and is_log(term)]
+        taken = [
+            i
+            for i, term in enumerate(args)
+            if term.is_Mul and term.args[:-1] == (-1,) and is_log(term.args[1])
+        ]
+        for first, second in zip(added, taken, strict=False):
+            ratio = Expr(args[first].args[0]) / Expr(args[second].args[1].args[0])
+            args[first], args[second] = log(ratio).node, sympy.S.Zero
+        return node if all(map(operator.is_, args, node.args)) else build(node.func, *args)
+
+    return Expr(fold(value.node, combine)) if negative else value
 
 
 def _shift(tree: Tree, name: str, place: Place) -> int:

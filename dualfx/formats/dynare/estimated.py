@@ -56,11 +56,12 @@ def read_estimated(blocks: list[Statement], workspace: Workspace, shocks: Shocks
             if block.kind == "estimated_params":
                 if len(before) not in (0, 1, 3) or len(after) not in (range(2, 6) if family else (0,)):
                     raise entry.place.error(
-                        "Expected 'name, start, lower, upper, shape, mean, sd', where the three values before "
-                        "the shape, or the bounds, or everything from the shape on, may be left out."
+                        "Expected 'name, start, lower, upper, shape, mean, sd', where the start and bounds, "
+                        "or the bounds, or everything from the shape on, may be left out."
                     )
                 shape = _prior(family, after, entry.place) if family else None
-                rows[name] = Estimated(entry.place, pair, *map(_finite, before), shape=shape)  # type: ignore[misc]
+                start, lower, upper = [*map(_finite, before), None, None, None][:3]
+                rows[name] = Estimated(entry.place, pair, start, lower, upper, shape)
             elif name not in rows:
                 raise entry.place.error(f"'{name}' is not in estimated_params. {suggestion(name, rows)}")
             elif block.kind == "estimated_params_init" and len(before) == 1:

@@ -33,6 +33,7 @@ class Interpreter:
         self.workspace = Workspace(symbols, estimated)
         self.shocks = Shocks(self.workspace)
         self.last: Statement | None = None
+        self.unchecked: Place | None = None  # of steady(nocheck)
         self.notes: dict[str, None] = {}
         self._matlab = Matlab(self.workspace, folder)
         solves = any(statement.kind in commands.SOLVING for statement in statements)
@@ -205,6 +206,8 @@ class Interpreter:
 
     def _steady(self, statement: Statement) -> None:
         workspace = self.workspace
+        if statement.has_option("nocheck"):
+            self.unchecked = statement.place
         if re.search(r"homotopy_mode\s*=\s*[123]", statement.text):
             for entry in self._homotopy:
                 name, *_, final = entry.parse("row").children if "," in entry.text else (None, None)

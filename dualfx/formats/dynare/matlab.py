@@ -92,9 +92,9 @@ class Matlab:
             return True
         if _UNSEEN_EFFECTS.search(_without_strings(text)) or _DYNARE_STATE.match(text):
             raise self.refusal(statement)
-        if word not in HARMLESS_MATLAB or not re.match(r"\w+\s+[^\s=(]", text):
-            if sides := sides_of(text):
-                return self._assign(*sides, statement, doubt)
+        takes_words = word in HARMLESS_MATLAB and re.match(r"\w+\s+[^\s=(]", text)  # as in `disp a=1`
+        if not takes_words and (sides := sides_of(text)):
+            return self._assign(*sides, statement, doubt)
         if word == "error" and not doubt:
             raise statement.place.error(f"The file stops here: {excerpt(text, 200)}")
         shown = word in self._workspace.matlab or word in ("options_", "error", "break", "continue")
@@ -106,8 +106,8 @@ class Matlab:
     @staticmethod
     def refusal(statement: Statement) -> ModelError:
         return statement.place.error(
-            f"dualfx does not run the MATLAB line '{excerpt(statement.text)}', and it could change the model. "
-            "Replace it with plain assignments such as 'beta = 0.99;', or remove it if it only reports."
+            f"dualfx does not run the MATLAB line '{excerpt(statement.text)}', and it could change the "
+            "model. Replace it with assignments such as 'beta = 0.99;', or remove it if it is not needed."
         )
 
     def _tree(self, text: str, statement: Statement) -> Tree:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from dualfx.errors import DualfxError, ModelError, listing
+from dualfx.errors import DualfxError, ModelError, listing, warn
 from dualfx.files import PathLike
 from dualfx.formats.dynare import commands
 from dualfx.formats.dynare.block import build_block, formula_field, original_names, variable
@@ -53,7 +53,24 @@ def read_mod(path: PathLike, *, defines: Mapping[str, Any] | None = None) -> Mod
                 "dualfx does not run. Move its formulas to a steady_state_model block, and remove that file."
             )
     run.run()
-    return _Builder(run, place).model(file.stem)
+    model = _Builder(run, place).model(file.stem)
+    if run.unchecked and run.blocks("steady_state_model"):
+        _compare_unchecked(model, run, run.unchecked)
+    return model
+
+
+def _compare_unchecked(model: Model, run: Interpreter, place: Place) -> None:
+    """With nocheck, Dynare takes the file's word for the steady state. Say so if dualfx finds another."""
+    try:
+        found = model.solve().steady_state
+    except DualfxError:  # solve() will say why
+        return
+    stated = {name: step.value for name, step in run.workspace.levels.items() if name in model.variables}
+    if moved := [name for name, x in stated.items() if abs(float(found[name]) - x) > 1e-6 * max(1, abs(x))]:
+        warn(
+            f"{place}: with nocheck, Dynare uses the values in steady_state_model although the model does "
+            f"not rest there. dualfx solves the equations, and finds other values for {listing(moved)}."
+        )
 
 
 def _is_users_own(path: Path) -> bool:
@@ -66,28 +83,31 @@ class _Builder:
         self.run, self.place, self.symbols, self.workspace = run, place, run.symbols, run.workspace
         blocks = [statement for statement in run.statements if statement.kind in commands.ESTIMATED]
         self.estimated = read_estimated(blocks, self.workspace, run.shocks)
-        self.correlations = run.shocks.correlations()
         for name, row in self.estimated.items():
             self._fill(name, row)
+        self.correlations = run.shocks.correlations()
+        for name, row in self.estimated.items():
+            if row.pair:
+                self.correlations.setdefault(row.pair, Step(name, row.place, row.initial or 0.0))
         self.formulas = Formulas(self.workspace.parameters, self.symbols)
 
     def _fill(self, name: str, row: Estimated) -> None:
-        """Let an initial value serve for what the file never sets."""
+        """Let an initial value serve for a parameter or standard deviation that the file never sets."""
         if row.shape is None:
             self.run.note(row.place, f"'{name}' is estimated without a prior")
-        step = Step(name, row.place, row.initial or 0.0)
-        if row.pair:
-            self.correlations.setdefault(row.pair, step)
-        elif name not in self.workspace.parameters:
-            self.run.shocks.sizes.setdefault(name, step)
+        if row.pair or row.initial is None:
+            return
+        if name not in self.workspace.parameters:
+            self.run.shocks.supply(name, abs(row.initial))
         elif (unset := self.workspace.parameters[name]).waiting and unset.formula is None:
-            if row.initial is not None:
-                unset.value, unset.waiting = row.initial, False
+            unset.value, unset.waiting = row.initial, False
 
     def model(self, name: str) -> Model:
         run = self.run
         levels = {name: self.formulas.value_of(step) for name, step in self.workspace.levels.items()}
-        block = Equations(self.symbols, self.formulas, levels)
+        values = {**self.workspace.levels, **self.workspace.parameters}
+        negative = {name for name, step in values.items() if isinstance(step.value, float) and step.value < 0}
+        block = Equations(self.symbols, self.formulas, levels, negative)
         for entry in (entry for statement in run.blocks("model") for entry in statement.body):
             block.read(entry)
         for entry in block.skipped:
@@ -161,16 +181,18 @@ class _Builder:
                 value = None if step.waiting and step.formula is None else self._value(step)
             except ModelError as error:
                 failures[name] = error
+            if symbol.labels.get("flags") == "detrending":
+                value = 0.0  # export took the growth out for Dynare's sake
             parameters[name] = Parameter(value, symbol.description, latex=symbol.latex, name=name)
         everything = {**parameters, **self.formulas.helpers}
         roots = [node for row in equations.values() for node in (row.left, row.right)]
         formulas = (getattr(item, formula_field(item)) for item in declared)
         roots += [formula.node for formula in formulas if isinstance(formula, Expr)]
         needed = _reachable(_names(*roots), everything)
-        for name, error in failures.items():
+        for name, failure in failures.items():
             if name in needed:
-                raise error
-            self.run.notes[f"{error} (The model does not need '{name}'.)"] = None
+                raise failure
+            self.run.notes[f"{failure} (The model does not need '{name}'.)"] = None
         kept = _reachable([*needed, *parameters], everything)
         return [parameter for name, parameter in everything.items() if name in kept]
 

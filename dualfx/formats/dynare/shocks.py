@@ -21,6 +21,7 @@ class Shocks:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._symbols = workspace, workspace.symbols
         self.sizes: dict[str, Step] = {}  # standard deviations of shocks and of measurement errors
+        self._unset: dict[str, Step] = {}
         self._pairs: dict[tuple[str, str], _Pair] = {}
 
     def read(self, block: Statement) -> list[Statement]:
@@ -38,7 +39,7 @@ class Shocks:
                 subject = None
             elif subject or word not in ("var", "corr"):
                 raise entry.place.error(
-                    "Expected 'var e; stderr 0.1;', 'var e = 0.01;', 'var e, u = 0.001;' or 'corr e, u = 0.5;'."
+                    "Expected 'var e; stderr 0.1;', 'var e = 4;', 'var e, u = 2;' or 'corr e, u = 0.5;'."
                 )
             elif (tree := entry.parse("shock")).data == "subject":
                 subject = str(tree.children[1])
@@ -56,7 +57,15 @@ class Shocks:
         return skipped
 
     def size_of(self, name: str) -> Step:
-        return self.sizes.setdefault(name, Step(name, self._symbols[name].place, 0.0))
+        return self.sizes.get(name) or self._unset.setdefault(
+            name, Step(name, self._symbols[name].place, 0.0)
+        )
+
+    def supply(self, name: str, size: float) -> None:
+        """Give a standard deviation, unless the file has."""
+        if name not in self.sizes:
+            self.sizes[name] = self.size_of(name)
+            self.sizes[name].value = size
 
     def pair_of(self, first: str, second: str | None, place: Place) -> tuple[str, str]:
         """Two shocks in their order of declaration."""

@@ -105,7 +105,7 @@ class Scanner:
             raise self._places[self._line(piece.start())].error("This comment is never closed. Add */.")
 
     def _dynare(self, kind: str) -> Statement:
-        first, pieces = self._line(self._position), []
+        first, pieces = self._line(self._position), list[str]()
         for piece in _PIECE.finditer(self._text, self._position):
             if piece[0] == ";":
                 self._position = piece.end()

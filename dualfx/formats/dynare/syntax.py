@@ -63,7 +63,7 @@ def parse(grammar: str, rule: str, text: str, places: Sequence[Place]) -> Tree:
             f"Unexpected '{excerpt(text[error.pos_in_stream :], 30)}' in '{excerpt(text)}'. "
             "Look there for a missing semicolon, operator or bracket."
         ) from None
-    level = [tree]
+    level: list[Tree] = [tree]
     for _ in range(DEEPEST_NESTING):
         level = [child for branch in level for child in branch.children if hasattr(child, "children")]
         if not level:

@@ -60,7 +60,7 @@ def derived(name: str, place: Place, function: Callable[..., Any], *steps: Step)
 
 
 class Workspace:
-    """Dynare keeps parameters apart from MATLAB's variables, and copies each to MATLAB when it is assigned."""
+    """Dynare keeps parameters apart from MATLAB's variables, and copies each there when it is assigned."""
 
     def __init__(self, symbols: Symbols, estimated: set[str]) -> None:
         self.symbols, self.estimated = symbols, estimated
