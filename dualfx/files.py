@@ -12,12 +12,18 @@ from dualfx.errors import DualfxError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-@contextmanager
-def atomic_path(path: PathLike) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix; it replaces `path` only if the body succeeds."""
+def check_writable(path: PathLike) -> Path:
+    """The file's full path, if its folder exists."""
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise DualfxError(f"Cannot write {path}: the folder {target.parent} does not exist. Create it first.")
+    return target
+
+
+@contextmanager
+def atomic_path(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix; it replaces `path` only if the body succeeds."""
+    target = check_writable(path)
     temporary = target.with_name(f".dualfx-{secrets.token_hex(6)}{target.suffix}")
     try:
         yield temporary
@@ -31,3 +37,8 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_path(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="\n")

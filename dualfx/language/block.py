@@ -82,6 +82,17 @@ def with_settings(block: Block, values: Mapping[str, Any]) -> Block:
     return changed
 
 
+def without_settings(block: Block, names: set[str]) -> Block:
+    """A copy of the block without the values that it was given for these names in the model."""
+    declared: dict[str, Any] = members(block)
+    changed = copy.copy(block)
+    kept = {
+        a: value for a, value in block._settings.items() if model_name(block, a, declared[a]) not in names
+    }
+    vars(changed)["_settings"] = kept
+    return changed
+
+
 def _checked(block: Block, values: Mapping[str, Any]) -> dict[str, Any]:
     settable = {
         name: member for name, member in members(block).items() if isinstance(member, Valued | Option)

@@ -1,18 +1,16 @@
 """Calibration files: values and priors, each marked with where it comes from."""
 
 import math
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from dualfx.errors import ModelError, require_known, suggestion
+from dualfx.errors import ModelError, require_known
 from dualfx.files import PathLike
 from dualfx.language.priors import Prior
-from dualfx.models.toml_files import read_toml
+from dualfx.models.toml_files import read_chain, shipped
 
 FORMAT = 1
 STATUSES = ("published", "assumed", "estimated")
@@ -35,21 +33,38 @@ class Calibration:
     def without(self, names: set[str]) -> "Calibration":
         return replace(self, values={name: value for name, value in self.values.items() if name not in names})
 
+    def over(self, base: "Calibration") -> "Calibration":
+        """This calibration, with what it leaves out taken from `base`."""
+        return replace(
+            self,
+            model=self.model or base.model,
+            values={**base.values, **self.values},
+            status={**base.status, **self.status},
+            priors={**base.priors, **self.priors},
+            doubtful=(*(name for name in base.doubtful if name not in self.values), *self.doubtful),
+        )
+
     def spare_names(self) -> set[str]:
         """Names that need no owner, since other regimes or optional blocks of the same model use them."""
-        others = (_load(path, None, ()) for path in shipped_calibrations().values())
-        return {name for other in others if other.model == self.model for name in other.values}
+        return _shipped_names(self.model)
 
 
 @cache
-def shipped_calibrations() -> dict[str, Path]:
-    folder = Path(str(resources.files("dualfx.calibrations")))
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+def _shipped_names(model: str | None) -> set[str]:
+    others = map(load_calibration, shipped("calibration"))
+    return {name for other in others if other.model == model for name in other.values}
 
 
 def load_calibration(source: "PathLike | Calibration", model: str | None = None) -> Calibration:
     """A shipped calibration by its name, or a user's TOML file. `model` is what it must be meant for."""
-    calibration = source if isinstance(source, Calibration) else _load(_find(source, Path()), model, ())
+    calibration = source if isinstance(source, Calibration) else Calibration()
+    for path, document in (
+        [] if isinstance(source, Calibration) else read_chain(source, "calibration", FORMAT)
+    ):
+        try:
+            calibration = _parsed(path, document).over(calibration)
+        except ModelError as error:
+            raise ModelError(f"{path}: {error}") from None
     if model and calibration.model not in (None, model):
         raise ModelError(
             f"The calibration {calibration.name} is for the model '{calibration.model}', not '{model}'."
@@ -57,52 +72,26 @@ def load_calibration(source: "PathLike | Calibration", model: str | None = None)
     return replace(calibration, model=calibration.model or model)
 
 
-def _find(source: PathLike, folder: Path) -> Path:
-    shipped = shipped_calibrations()
-    if isinstance(source, str) and source in shipped:
-        return shipped[source]
-    path = folder / Path(source).expanduser()
-    if not path.is_file():
-        raise ModelError(
-            f"The calibration '{source}' is neither a file nor a shipped one. {suggestion(source, shipped)}"
-        )
-    return path
-
-
-@cache
-def _shipped_document(path: Path) -> dict[str, Any]:
-    return tomllib.loads(path.read_text(encoding="utf-8"))
-
-
-def _load(path: Path, model: str | None, parents: tuple[Path, ...]) -> Calibration:
-    if path.resolve() in parents:
-        raise ModelError(f"{path} is based on itself, through `based_on`. Base it on another calibration.")
-    is_shipped = path in shipped_calibrations().values()
-    document = _shipped_document(path) if is_shipped else read_toml(path, FORMAT)
-    base = Calibration()
-    if "based_on" in document:
-        base = _load(_find(str(document["based_on"]), path.parent), model, (*parents, path.resolve()))
-    try:
-        require_known(document, KEYS, "key or table")
-        entries = [entry for section in SECTIONS for entry in _entries(document, section)]
-        values: dict[str, Any] = {}
-        for name, value, _ in entries:
-            if name in values:
-                raise ModelError(f"'{name}' is given twice. Keep one.")
-            values[name] = _value(name, value)
-        priors = {name: _prior(name, value) for name, value, _ in _entries(document, "priors")}
-        doubtful = document.get("doubtful_shocks", [])
-        require_known(doubtful if isinstance(doubtful, list) else [doubtful], values, "shock in this file")
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
+def _parsed(path: Path, document: Mapping[str, Any]) -> Calibration:
+    require_known(document, KEYS, "key or table")
+    entries = [entry for section in SECTIONS for entry in _entries(document, section)]
+    values: dict[str, Any] = {}
+    for name, value, _ in entries:
+        if name in values:
+            raise ModelError(f"'{name}' is given twice. Keep one.")
+        values[name] = _value(name, value)
+    priors = {name: _prior(name, value) for name, value, _ in _entries(document, "priors")}
+    doubtful = document.get("doubtful_shocks", [])
+    doubtful = doubtful if isinstance(doubtful, list) else [doubtful]
+    require_known(doubtful, values, "shock in this file")
     return Calibration(
-        name=path.stem if is_shipped else path.name,
-        model=document.get("model", base.model),
+        name=path.stem if path in shipped("calibration").values() else path.name,
+        model=str(document["model"]) if "model" in document else None,
         description=str(document.get("description", "")),
-        values={**base.values, **values},
-        status={**base.status, **{name: status for name, _, status in entries}},
-        priors={**base.priors, **priors},
-        doubtful=(*(name for name in base.doubtful if name not in values), *doubtful),
+        values=values,
+        status={name: status for name, _, status in entries},
+        priors=priors,
+        doubtful=tuple(doubtful),
     )
 
 

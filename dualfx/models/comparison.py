@@ -97,14 +97,14 @@ class Comparison:
                 raise ModelError("A nonlinear path needs the model itself. Leave out .solve().")
             return model.path(*arguments, **options)
 
-        return stack(_each(self._models, nonlinear), "regime")
+        return stack(each(self._models, nonlinear), "regime")
 
     @cached_property
     def _solutions(self) -> dict[str, Solution]:
-        return _each(self._models, lambda model: model.solve() if isinstance(model, Model) else model)
+        return each(self._models, lambda model: model.solve() if isinstance(model, Model) else model)
 
     def _stack(self, result: Callable[[Solution], xr.Dataset]) -> xr.Dataset:
-        return stack(_each(self._solutions, result), "regime")
+        return stack(each(self._solutions, result), "regime")
 
     def _own(self, solution: Solution, data: Table) -> Table:
         """The data without the columns that only the other models have."""
@@ -117,7 +117,7 @@ class Comparison:
         return as_frame(data).drop(columns=list(foreign), errors="ignore")
 
 
-def _each(items: Mapping[str, Any], compute: Callable[[Any], Result]) -> dict[str, Result]:
+def each(items: Mapping[str, Any], compute: Callable[[Any], Result]) -> dict[str, Result]:
     results = {}
     for name, item in items.items():
         try:

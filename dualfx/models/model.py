@@ -17,7 +17,7 @@ from dualfx.errors import ModelError, listing, require_known, warn
 from dualfx.files import PathLike
 from dualfx.filtering.timeline import FREQUENCIES
 from dualfx.language import Block, Option
-from dualfx.language.block import members, model_name, title_of, with_settings
+from dualfx.language.block import members, model_name, title_of, with_settings, without_settings
 from dualfx.language.declarations import Valued, finite_number
 from dualfx.language.priors import Prior
 from dualfx.models import estimating, paths
@@ -68,6 +68,8 @@ class Model:
         "annual", "quarterly" or "monthly". Data of another frequency are then refused.
     priors, observed, measurement_error
         Defaults for filtering and estimation.
+    highlights
+        The variables that commands and reports show unless told otherwise.
     notes
         What a reader of the model should know, such as the lines of a file that were skipped.
     """
@@ -82,6 +84,7 @@ class Model:
         priors: Mapping[str, Prior] | None = None,
         observed: Iterable[str] = (),
         measurement_error: Mapping[str, float] | None = None,
+        highlights: Iterable[str] = (),
         notes: Iterable[str] = (),
     ) -> None:
         if isinstance(blocks, Block | type):
@@ -89,19 +92,12 @@ class Model:
         require_known([frequency] if frequency else [], FREQUENCIES, "frequency")
         self._name, self._frequency, self._notes = name, frequency, tuple(notes)
         self._priors, self._observed = dict(priors or {}), tuple(observed)
-        self._measurement_error = dict(measurement_error or {})
+        self._measurement_error, self._highlights = dict(measurement_error or {}), tuple(highlights)
         self._blocks = tuple(map(_checked_block, blocks))
         self._calibration = Calibration() if calibration is None else load_calibration(calibration)
         self._overrides: dict[str, Any] = {}
         self._assembly = _Assembly(self._blocks, self._calibration, {})
-        if stated := [*self._calibration.values, *self._calibration.priors]:
-            known = [
-                *self._assembly.constants,
-                *self._assembly.options,
-                *sorted(self._calibration.spare_names()),
-            ]
-            require_known(stated, known, f"parameter, shock or target (in {self._calibration.name})")
-            self._refuse_pinned(set(self._calibration.values) - self._calibration.spare_names())
+        self._check_calibration(self._calibration)
 
     # Changes
 
@@ -118,6 +114,18 @@ class Model:
             reshapes |= name in assembly.options or (constant is not None and constant.formula is not None)
         model = self._copy(_overrides={**self._overrides, **changes})
         return model._reassembled() if reshapes else model
+
+    def with_calibration(self, calibration: PathLike) -> "Model":
+        """With the values and priors of a TOML file, or of a shipped calibration, in place of those it names."""
+        loaded = load_calibration(calibration, self._calibration.model)
+        self._check_calibration(loaded)
+        blocks = tuple(without_settings(block, set(loaded.values)) for block in self._blocks)
+        overrides = {name: value for name, value in self._overrides.items() if name not in loaded.values}
+        priors = {name: prior for name, prior in self._priors.items() if name not in loaded.priors}
+        changed = self._copy(
+            _blocks=blocks, _overrides=overrides, _priors=priors, _calibration=loaded.over(self._calibration)
+        )
+        return changed._reassembled()
 
     def add(self, *blocks: Block) -> "Model":
         """With more blocks."""
@@ -157,7 +165,13 @@ class Model:
         """The text of a Dynare file that gives the same results."""
         from dualfx.notation.dynare import write_mod
 
-        return write_mod(self._problem)
+        return write_mod(
+            self._problem,
+            name=self.name,
+            priors=self.priors,
+            observed=self.observed,
+            measurement_error=self.measurement_error,
+        )
 
     def calibration_table(self) -> pd.DataFrame:
         """Every value with its description, block and kind, and whether it is published, assumed, set or derived."""
@@ -245,6 +259,11 @@ class Model:
         return MappingProxyType(self._measurement_error)
 
     @property
+    def highlights(self) -> tuple[str, ...]:
+        variables = self.variables
+        return tuple(name for name in self._highlights if name in variables) or variables[:9]
+
+    @property
     def notes(self) -> tuple[str, ...]:
         return self._notes
 
@@ -289,6 +308,13 @@ class Model:
 
     def _reassembled(self) -> "Model":
         return self._copy(_assembly=_Assembly(self._blocks, self._calibration, self._overrides))
+
+    def _check_calibration(self, calibration: Calibration) -> None:
+        if stated := [*calibration.values, *calibration.priors]:
+            spare = calibration.spare_names()
+            known = [*self._assembly.constants, *self._assembly.options, *sorted(spare)]
+            require_known(stated, known, f"parameter, shock or target (in {calibration.name})")
+            self._refuse_pinned(set(calibration.values) - spare)
 
     def _refuse_pinned(self, names: Iterable[str]) -> None:
         for name in names:

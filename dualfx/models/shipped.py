@@ -3,12 +3,17 @@
 from typing import Any
 
 from dualfx.blocks.iran import iran_blocks
-from dualfx.blocks.mpmod import mpmod_blocks
+from dualfx.blocks.mpmod import HodrickPrescott, mpmod_blocks
 from dualfx.errors import ModelError, listing
 from dualfx.files import PathLike
 from dualfx.language import Block
 from dualfx.models.calibration import load_calibration
 from dualfx.models.model import Model
+
+HIGHLIGHTS = {
+    "iran": "gdp nonoil_output consumption investment inflation policy_rate market_real_rate fx_premium fx_reserves",
+    "mpmod": "output_gap potential_growth nairu neutral_rate inflation rate_1y",
+}
 
 
 def iran(
@@ -32,18 +37,37 @@ def iran(
     )
 
 
-def mpmod(calibration: PathLike = "imf2018", **parameters: Any) -> Model:
-    """The annual model of potential output. `calibration` is "imf2018", "cba2023" or a TOML file."""
-    return _model(mpmod_blocks(), "mpmod", "mpmod", "annual", calibration, parameters)
+def mpmod(
+    calibration: PathLike = "imf2018", *, monetary: bool = True, surveys: bool = False, **parameters: Any
+) -> Model:
+    """The annual model of potential output.
+
+    Parameters
+    ----------
+    calibration
+        "imf2018", "cba2023" or a TOML file.
+    monetary
+        False leaves out monetary policy and both interest rates.
+    surveys
+        True adds `growth_survey_1` to `_5` and `inflation_survey_1` to `_5`, by years ahead.
+    """
+    name = "mpmod" if monetary else "mpmod without the monetary block"
+    return _model(mpmod_blocks(monetary, surveys), "mpmod", name, "annual", calibration, parameters)
+
+
+def hp_filter(smoothing: float = 6.25, *, frequency: str | None = "annual") -> Model:
+    """The Hodrick-Prescott filter of `log_gdp` as a model. Quarterly data usually take a smoothing of 1600."""
+    return Model([HodrickPrescott(smoothing=smoothing)], name="HP filter", frequency=frequency)
 
 
 def _model(
     blocks: list[Block], family: str, name: str, frequency: str, source: PathLike, parameters: dict[str, Any]
 ) -> Model:
     calibration = load_calibration(source, family)
-    model = Model(blocks, name=name, calibration=calibration, frequency=frequency).with_parameters(
-        **parameters
+    model = Model(
+        blocks, name=name, calibration=calibration, frequency=frequency, highlights=HIGHLIGHTS[family].split()
     )
+    model = model.with_parameters(**parameters)
     given = {*model.parameters, *model._assembly.pinned}
     missing = [
         name for name, c in model._assembly.constants.items() if c.formula is None and name not in given

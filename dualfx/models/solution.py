@@ -1,69 +1,203 @@
 """Solution: a solved model, and what it makes of data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import xarray as xr
 
+from dualfx.errors import DataError, require_known, warn
+from dualfx.filtering import decomposition
 from dualfx.filtering.estimates import Estimates, estimate
 from dualfx.filtering.evidence import Evidence, gather
+from dualfx.filtering.forecasting import shocks_needed, steered_forecast
+from dualfx.filtering.kalman import Filter
 from dualfx.filtering.likelihood import log_likelihood
-from dualfx.filtering.readings import STD, Table
+from dualfx.filtering.readings import STD, Table, as_frame
+from dualfx.filtering.real_time import vintages
 from dualfx.filtering.state_space import StateSpace
+from dualfx.language.declarations import whole_number
 from dualfx.models.datasets import dataset, level_attributes, refuse_clash
-from dualfx.models.dynamics import Dynamics
+from dualfx.models.dynamics import Dynamics, as_names
+
+LONGEST_FORECAST = 1000
+IMPLAUSIBLE = 3  # standard deviations
+
+
+class FilterOptions(TypedDict, total=False):
+    """Keywords of every method that takes data.
+
+    measurement_error
+        The standard deviation of the error in some of the data's columns.
+    judgments
+        A second table like the data, on any variable or shock at any date: `{"nairu": {1980: 6.2}}`.
+        In either table, a column `<name>_std` states the uncertainty of `<name>` date by date.
+    shock_scale
+        A table of factors on shocks' standard deviations at some dates: `{"e_demand": {2020: 5}}`.
+    """
+
+    measurement_error: Mapping[str, float] | None
+    judgments: "Table | None"
+    shock_scale: "Table | None"
 
 
 class Solution(Dynamics):
-    """A model's steady state and first-order solution. `Model.solve` makes one."""
+    """A model's steady state and first-order solution. `Model.solve` makes one.
 
-    def filter(
-        self,
-        data: Table,
-        smooth: bool = True,
-        *,
-        measurement_error: Mapping[str, float] | None = None,
-        judgments: "Table | None" = None,
-        shock_scale: "Table | None" = None,
-    ) -> xr.Dataset:
-        """Estimates of each variable and shock along `time`, with `<name>_std` for each."""
-        evidence = self._gather(data, measurement_error, judgments, shock_scale)
+    `data` is a DataFrame or Dataset whose columns are named after variables or shocks, in levels, indexed by years,
+    periods or dates. Any cell may be missing. See FilterOptions for the keywords.
+    """
+
+    def filter(self, data: Table, smooth: bool = True, **options: Unpack[FilterOptions]) -> xr.Dataset:
+        """Estimates of each variable and shock along `time`, with `<name>_std` for each.
+
+        With `smooth=False`, each date uses only the data up to that date.
+        """
+        evidence = self._gather(data, options)
         return self._with_std(evidence, estimate(self._space, evidence, smooth=smooth))
 
-    def log_likelihood(
+    def log_likelihood(self, data: Table, **options: Unpack[FilterOptions]) -> float:
+        """The exact Gaussian log likelihood, from a stationary start that is diffuse in the unit roots."""
+        return log_likelihood(self._problem, self._gather(data, options))
+
+    def forecast(
         self,
         data: Table,
+        periods: int = 10,
+        conditions: "Table | None" = None,
         *,
-        measurement_error: Mapping[str, float] | None = None,
-        judgments: "Table | None" = None,
-        shock_scale: "Table | None" = None,
-    ) -> float:
-        """The exact Gaussian log likelihood, from a stationary start that is diffuse in the unit roots."""
-        return log_likelihood(self._problem, self._gather(data, measurement_error, judgments, shock_scale))
+        shocks: str | Iterable[str] | None = None,
+        announced: bool = False,
+        **options: Unpack[FilterOptions],
+    ) -> xr.Dataset:
+        """Like `filter`, and `periods` beyond the data's last row.
+
+        `conditions` is a table like the data at future dates; a `<name>_std` column makes one soft. By default they
+        are observations like any other, so they also inform the past. With `shocks` only those deliver them, with
+        `announced` everyone learns of those shocks in the first forecast period, and either way the past stays as
+        estimated. The attribute `shocks_needed` tells how large the shocks are, in standard deviations.
+        """
+        evidence, today = self._looking_ahead(data, periods, conditions, options)
+        if shocks is None and not announced:
+            estimates = estimate(self._space, evidence)
+        else:
+            names = as_names(shocks, self._problem.system.shock_index)
+            require_known(names, self._problem.system.shock_index, "shock")
+            estimates = steered_forecast(self._space, evidence, today, names, announced)
+        needed = shocks_needed(self._space, evidence, today, estimates.mean)
+        if needed and needed[0][0] > IMPLAUSIBLE:
+            warn(
+                f"The conditions are implausible under this model. In standard deviations they need {needed[0][1]}."
+            )
+        result = self._with_std(evidence, estimates).isel(
+            time=slice(today + periods - evidence.timeline.first + 1)
+        )
+        return result.assign_attrs(
+            history_periods=today - evidence.timeline.first + 1,
+            shocks_needed=", ".join(words for _, words in needed) or "none",
+            largest_shock=needed[0][0] if needed else 0.0,
+        )
+
+    def decompose(
+        self,
+        data: Table,
+        by: str = "shock",
+        periods: int = 0,
+        conditions: "Table | None" = None,
+        **options: Unpack[FilterOptions],
+    ) -> xr.Dataset:
+        """Each estimate as a sum along `source`: by "shock", or by observed "series".
+
+        The last source is the steady state or balanced path. `periods` and `conditions` carry on into a forecast.
+        """
+        require_known([by], ("shock", "series"), "way to decompose")
+        evidence, _ = self._looking_ahead(data, periods, conditions, options)
+        split = decomposition.by_shock if by == "shock" else decomposition.by_series
+        sources, parts = split(Filter(self._space, evidence).checked())
+        coordinates = {"source": sources, "time": evidence.timeline.labels()}
+        result = dataset(parts.transpose(1, 2, 0), self._level_words(evidence), coordinates)
+        described = {f"source_{name}": result[name].long_name for name in sources if name in evidence.names}
+        return result.assign_attrs(described)
+
+    def decompose_revision(self, old: Table, new: Table, **options: Unpack[FilterOptions]) -> xr.Dataset:
+        """The change in each estimate from `old` data to `new`, as a sum along `cause` and `source`.
+
+        The causes are "new" observations, "revised" ones and "dropped" ones; the sources are the series.
+        """
+        before, after = self._gather(old, options), self._gather(new, options)
+        if (before.timeline.frequency or "annual") != (after.timeline.frequency or "annual"):
+            raise DataError("The old and the new data differ in frequency. Give both the same kind of dates.")
+        after = after.through(before.timeline.first, before.timeline.last)
+        sources, parts = decomposition.revision(self._space, replace(before, timeline=after.timeline), after)
+        coordinates = {
+            "cause": list(decomposition.CAUSES),
+            "source": sources,
+            "time": after.timeline.labels(),
+        }
+        return dataset(parts.transpose(1, 2, 3, 0), self._level_words(after), coordinates)
+
+    def real_time(
+        self, data: Table, start: Any = None, periods: int = 5, **options: Unpack[FilterOptions]
+    ) -> xr.Dataset:
+        """Estimates along `time` for each `vintage`: the data cut at each date from `start` on.
+
+        Past its own date a vintage holds forecasts, for `periods` periods. See `revisions` and `forecast_errors`.
+        """
+        evidence, today = self._looking_ahead(data, periods, None, options)
+        first = None if start is None else evidence.timeline.ordinal(start)
+        cuts, levels = vintages(self._space, evidence, first, today)
+        levels[np.arange(evidence.timeline.length) > np.array(cuts)[:, None] + periods] = np.nan
+        labels = evidence.timeline.labels()
+        coordinates = {"vintage": labels[cuts.start : cuts.stop], "time": labels}
+        return dataset(levels.transpose(2, 0, 1), self._level_words(evidence), coordinates)
+
+    def __repr__(self) -> str:
+        system = self._problem.system
+        return f"<Solution: {len(system.visible)} variables, {len(system.shocks)} shocks>"
 
     @cached_property
     def _space(self) -> StateSpace:
         return StateSpace(self._problem)
 
-    def _gather(self, data, measurement_error, judgments, shock_scale) -> Evidence:
-        errors = {**self._measurement_error, **(measurement_error or {})}
-        return gather(
-            self._problem.system,
-            self._frequency,
-            data,
-            measurement_error=errors,
-            judgments=judgments,
-            shock_scale=shock_scale,
-        )
+    def _gather(self, data: Table, options: FilterOptions) -> Evidence:
+        require_known(options, FilterOptions.__annotations__, "keyword")
+        errors = {**self._measurement_error, **(options.get("measurement_error") or {})}
+        given: FilterOptions = {**options, "measurement_error": errors}
+        return gather(self._problem.system, self._frequency, data, **given)
+
+    def _looking_ahead(
+        self, data: Table, periods: int, conditions: "Table | None", options: FilterOptions
+    ) -> tuple[Evidence, int]:
+        """The evidence on a timeline that goes `periods` past the data, and the data's last date."""
+        frame = as_frame(data)
+        evidence = self._gather(frame, options)
+        dates = evidence.timeline.ordinals(frame.index)
+        first, today = evidence.timeline.first, int(dates.max())
+        if conditions is not None:
+            evidence = evidence.with_readings(evidence.read(conditions))
+        if evidence.timeline.last - today > LONGEST_FORECAST:
+            raise DataError(
+                f"A condition or judgment at {evidence.timeline.name(evidence.timeline.last)} lies more than "
+                f"{LONGEST_FORECAST} periods past the data. Write its date as the data's are written."
+            )
+        if evidence.timeline.first < first:
+            raise DataError(
+                f"The condition at {evidence.timeline.name(evidence.timeline.first)} lies before the data. Index conditions "
+                "by their dates, written as the data's are, not by the number of periods ahead."
+            )
+        return evidence.through(today + whole_number("periods", periods, 0, LONGEST_FORECAST)), today
+
+    def _level_words(self, evidence: Evidence) -> dict[str, dict[str, Any]]:
+        return {name: level_attributes(self._problem.system, name) for name in evidence.names}
 
     def _with_std(self, evidence: Evidence, estimates: Estimates) -> xr.Dataset:
-        words = {name: level_attributes(self._problem.system, name) for name in evidence.names}
+        words = self._level_words(evidence)
         spread = {
             name + STD: w | {"long_name": f"{w['long_name']}, standard deviation"}
             for name, w in words.items()
         }
         refuse_clash(words, spread)
-        return dataset(
-            np.hstack([estimates.mean, estimates.std]).T, words | spread, {"time": evidence.timeline.labels()}
-        )
+        values = np.hstack([estimates.mean, estimates.std]).T
+        return dataset(values, words | spread, {"time": evidence.timeline.labels()})

@@ -13,7 +13,7 @@ import xarray as xr
 
 from dualfx.errors import DataError, DualfxWarning
 from dualfx.formats.data import read_data
-from dualfx.formats.text import SIZE_LIMIT
+from dualfx.text import SIZE_LIMIT
 
 # The file, the option that its error names, and the values of x under that option.
 AMBIGUOUS = [

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from dualfx.formats.data import read_data
-from dualfx.formats.text import read_text
+from dualfx.text import read_text
 
 PERSIAN = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 ARABIC = str.maketrans("0123456789", "٠١٢٣٤٥٦٧٨٩")

@@ -11,7 +11,7 @@ from datetime import date, datetime, time
 from dualfx.errors import DataError, require_known
 from dualfx.formats.data.cells import clean, stored_number
 from dualfx.formats.data.options import ReadOptions, option
-from dualfx.formats.text import MEGABYTE, decode
+from dualfx.text import MEGABYTE, decode
 
 CELL_LIMIT = 5_000_000
 UNPACKED_LIMIT = 200 * MEGABYTE

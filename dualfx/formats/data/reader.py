@@ -17,7 +17,7 @@ from dualfx.formats.data.merge import merged
 from dualfx.formats.data.options import FREQUENCIES, ReadOptions, checked_options
 from dualfx.formats.data.table import Table
 from dualfx.formats.data.tabulate import tabulate
-from dualfx.formats.text import read_bytes
+from dualfx.text import read_bytes
 
 
 def read_data(

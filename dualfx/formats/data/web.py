@@ -18,7 +18,7 @@ from platformdirs import user_cache_path
 from dualfx.errors import DataError, DualfxError, warn
 from dualfx.files import atomic_path
 from dualfx.formats.data.table import Table, caution
-from dualfx.formats.text import MEGABYTE, SIZE_LIMIT, read_bytes
+from dualfx.text import MEGABYTE, SIZE_LIMIT, read_bytes
 from dualfx.version import __version__
 
 ATTEMPTS = 3

@@ -12,7 +12,7 @@ from dualfx.errors import DataError, ModelError, require_known, warn
 from dualfx.formats.dynare import macro_values as values
 from dualfx.formats.dynare.macro_expressions import MacroScope
 from dualfx.formats.dynare.syntax import Place, Tree, excerpt, parse
-from dualfx.formats.text import decode, read_bytes
+from dualfx.text import decode, read_bytes
 
 LONGEST_TEXT = 5_000_000  # characters, of the files together and of their expansion
 MOST_LINES = 200_000

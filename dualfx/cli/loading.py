@@ -1,0 +1,91 @@
+"""From the MODEL argument to models."""
+
+from __future__ import annotations
+
+import runpy
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import dualfx
+from dualfx.cli import words
+from dualfx.cli.options import MODEL_FORMS
+from dualfx.errors import DualfxError, ModelError, require_known, suggestion
+
+if TYPE_CHECKING:
+    from dualfx.models.model import Model
+
+MAIN_REGIMES = ("iran:dual", "iran:managed", "iran:float")
+MPMOD_VARIANTS: dict[str, dict[str, Any]] = {"surveys": {"surveys": True}, "nonmonetary": {"monetary": False}}
+
+
+def load_model(name: str, calibration: str | None = None, settings: Sequence[str] | None = None) -> Model:
+    return next(iter(load_models([name], calibration, settings).values()))
+
+
+def load_models(
+    names: Sequence[str], calibration: str | None = None, settings: Sequence[str] | None = None
+) -> dict[str, Model]:
+    """Models by a short label. A setting goes to those that use it; if none does, all say so."""
+    one_family = all(name.startswith("iran:") for name in names)
+    models = {name.removeprefix("iran:") if one_family else name: _load(name, calibration) for name in names}
+    values = words.values(settings)
+    known = {label: {*model._assembly.constants, *model._assembly.options} for label, model in models.items()}
+    unused = set(values).difference(*known.values())
+    return {
+        label: model.with_parameters(
+            **{name: values[name] for name in values if name in known[label] | unused}
+        )
+        for label, model in models.items()
+    }
+
+
+def _load(name: str, calibration: str | None) -> Model:
+    file, _, attribute = name.rpartition(":")
+    if name.lower().endswith(".mod"):
+        model = dualfx.read_mod(name)
+    elif name.endswith(".py") or file.endswith(".py"):
+        model = (
+            _from_python(Path(name), "model") if name.endswith(".py") else _from_python(Path(file), attribute)
+        )
+    elif name == "hp":
+        model = dualfx.hp_filter()
+    else:
+        return _shipped(name, {"calibration": calibration} if calibration else {})
+    return model.with_calibration(calibration) if calibration else model
+
+
+def _shipped(name: str, options: dict[str, Any]) -> Model:
+    family, _, variant = name.partition(":")
+    parts = variant.split("/") if variant else []
+    if family == "iran" and len(parts) <= 2:
+        return dualfx.iran(*parts, **options)
+    if family == "mpmod":
+        require_known(parts, MPMOD_VARIANTS, "variant of mpmod")
+        return dualfx.mpmod(
+            **options, **{key: value for part in parts for key, value in MPMOD_VARIANTS[part].items()}
+        )
+    raise ModelError(f"There is no model '{name}'. A model is one of {MODEL_FORMS}.")
+
+
+def _from_python(path: Path, attribute: str) -> Model:
+    """Run the user's file, as Python would, and take a Model from it, or a function that returns one."""
+    if not path.is_file():
+        raise ModelError(f"There is no file {path}. Check its name and folder.")
+    sys.path.insert(0, str(path.resolve().parent))
+    try:
+        namespace = runpy.run_path(str(path), run_name="__dualfx_model__")
+        found = namespace.get(attribute)
+        found = found() if callable(found) else found
+    except Exception as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        cause = str(error) if isinstance(error, DualfxError) else f"{type(error).__name__}: {error}"
+        raise ModelError(f"{path}{f', line {lines[-1]}' if lines else ''}: {cause}") from error
+    if not isinstance(found, dualfx.Model):
+        models = [key for key, value in namespace.items() if isinstance(value, dualfx.Model)]
+        raise ModelError(f"{path} has no Model named '{attribute}'. {suggestion(attribute, models)}")
+    return found

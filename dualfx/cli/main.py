@@ -1,0 +1,68 @@
+"""The `dualfx` command."""
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from dualfx.cli import data, filtering, inspection, responses
+from dualfx.cli.output import printable
+from dualfx.errors import DualfxError, DualfxWarning
+from dualfx.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+COMMANDS: dict[str, Any] = {
+    "compare": responses.compare,
+    "irf": responses.irf,
+    "simulate": responses.simulate,
+    "moments": responses.moments,
+    "filter": filtering.filter_data,
+    "forecast": filtering.forecast,
+    "decompose": filtering.decompose,
+    "real-time": filtering.real_time,
+    "show": inspection.show,
+    "copy": inspection.copy,
+}
+for name, command in COMMANDS.items():
+    app.command(name)(command)
+app.add_typer(data.app, name="data")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dualfx {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """DSGE models of oil exporters, composed from blocks."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. A user's error is printed without a traceback, and the exit status is then 1."""
+    for stream in (sys.stdout, sys.stderr):  # a Persian name must not crash a Windows console or pipe
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    said: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            print(printable(f"Warning: {message}"), file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DualfxWarning)
+        warnings.showwarning = show_once
+        try:
+            app(arguments, prog_name="dualfx")
+        except DualfxError as error:
+            print(printable(f"Error: {error}"), file=sys.stderr)
+            raise SystemExit(1) from None

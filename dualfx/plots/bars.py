@@ -1,0 +1,84 @@
+"""Stacked bars of what drives an estimate."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from dualfx.arrays import Floats
+from dualfx.errors import DataError
+from dualfx.filtering.decomposition import STEADY
+from dualfx.plots.style import COLOURS, HATCHES, chosen_variables, label, legend, panels, zero_line
+
+FILLS = [
+    colour for colour in COLOURS if colour not in ("#000000", "#999999")
+]  # those are the total and the rest
+
+
+def plot_contributions(
+    result: xr.Dataset, variables: str | Iterable[str] | None = None, *, title: str | None = None
+) -> Figure:
+    """The result of `decompose` or `decompose_revision`, with the total as a line.
+
+    The steady state is left out, so the total is the departure from it. Small sources are joined as "other".
+    """
+    if not {"source", "time"} <= set(result.dims) <= {"source", "time", "cause"}:
+        raise DataError(
+            "plot_contributions draws the result of decompose or decompose_revision, for one model."
+        )
+    names = chosen_variables(result, variables, most=4)
+    parts = {name: _parts(result, name) for name in names}
+    weight: dict[str, float] = {}
+    for sources in parts.values():
+        total = sum(np.nansum(np.abs(values)) for values in sources.values()) or 1.0
+        for source, values in sources.items():
+            weight[source] = weight.get(source, 0) + np.nansum(np.abs(values)) / total
+    shown = [
+        source
+        for source in sorted(weight, key=lambda key: -weight[key])[: len(HATCHES)]
+        if weight[source] > 0.01
+    ]
+    x = result["time"].values
+    width = 0.85 * (np.diff(x).min() if len(x) > 1 else 1)
+    entries: dict[str, Any] = {}
+    columns = 1 if len(names) < 3 else 2
+    with panels(len(names), title, columns=columns, size=(9.6 / columns, 3)) as (figure, grid):
+        for axes, name in zip(grid, names, strict=True):
+            label(axes, result[name], result["time"])
+            layers = {source: parts[name][source] for source in shown}
+            if small := [
+                values for source, values in parts[name].items() if source not in shown and values.any()
+            ]:
+                layers["other"] = np.sum(small, axis=0)
+            above, below = np.zeros(len(x)), np.zeros(len(x))
+            for number, (source, values) in enumerate(layers.items()):
+                fill, hatch = (
+                    (FILLS[number % len(FILLS)], HATCHES[number]) if source in shown else ("0.8", "")
+                )
+                start = np.where(values > 0, above, below)
+                entries[source] = axes.bar(
+                    x, values, width, start, color=fill, hatch=hatch, edgecolor="white", linewidth=0
+                )
+                above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+            words = "total revision" if "cause" in result.dims else "total, less steady state"
+            (entries[words],) = axes.plot(x, above + below, color="black")
+            axes.use_sticky_edges = False
+            zero_line(axes)
+        legend(figure, entries)
+    return figure
+
+
+def _parts(result: xr.Dataset, name: str) -> dict[str, Floats]:
+    sources = [source for source in result["source"].values.tolist() if source != STEADY]
+    if "cause" not in result.dims:
+        return {
+            result.attrs.get(f"source_{source}", source): result[name].sel(source=source).values
+            for source in sources
+        }
+    return {
+        f"{cause} {source}": result[name].sel(source=source, cause=cause).values
+        for cause in result["cause"].values.tolist()
+        for source in sources
+    }
