@@ -8,8 +8,10 @@ from dualfx.blocks.iran.baskets import (
     InvestmentBasket,
     PublicInvestmentBasket,
 )
+from dualfx.blocks.iran.bounds import NoPurchases, PegReserveFloor, ReserveFloor
 from dualfx.blocks.iran.central_bank import CentralBank, PolicyDisturbances
 from dualfx.blocks.iran.foreign import Foreign
+from dualfx.blocks.iran.fund import OilFund
 from dualfx.blocks.iran.fx_regimes import (
     BalanceOfPayments,
     DualRate,
@@ -23,16 +25,19 @@ from dualfx.blocks.iran.households import Households, PrivateCapital
 from dualfx.blocks.iran.markets import Markets
 from dualfx.blocks.iran.monetary_regimes import FiscalDominance, MonetaryRegime, MoneyGrowthRule, TaylorRule
 from dualfx.blocks.iran.oil import OilEarnings, OilSector
+from dualfx.blocks.iran.peg import HardPeg
 from dualfx.blocks.iran.producers import Exporters, PriceSetting, Producers
+from dualfx.blocks.iran.sanctions import Sanctions
 from dualfx.errors import require_known
 from dualfx.language import Block
 
 __all__ = [
-    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket", "DualRate",
-    "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate", "Foreign", "Government", "GovernmentBasket",
-    "Households", "ImportBasket", "InvestmentBasket", "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule",
-    "OilEarnings", "OilSector", "PolicyDisturbances", "PriceSetting", "PrivateCapital", "Producers", "PublicInvestment",
-    "PublicInvestmentBasket", "TaylorRule", "UnifiedRate",
+    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket",
+    "DualRate", "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate", "Foreign",
+    "Government", "GovernmentBasket", "HardPeg", "Households", "ImportBasket", "InvestmentBasket",
+    "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule", "NoPurchases", "OilEarnings", "OilFund",
+    "OilSector", "PegReserveFloor", "PolicyDisturbances", "PriceSetting", "PrivateCapital", "Producers",
+    "PublicInvestment", "PublicInvestmentBasket", "ReserveFloor", "Sanctions", "TaylorRule", "UnifiedRate",
 ]  # fmt: skip
 
 FX_REGIMES: dict[str, type[Block]] = {
@@ -40,7 +45,9 @@ FX_REGIMES: dict[str, type[Block]] = {
     "unified": UnifiedRate,
     "managed": ManagedRate,
     "float": FloatingRate,
+    "peg": HardPeg,
 }
+CORE_FX_REGIMES = ("dual", "unified", "managed", "float")
 MONETARY_REGIMES: dict[str, type[Block]] = {
     "growth": MoneyGrowthRule,
     "taylor": TaylorRule,

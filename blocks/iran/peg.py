@@ -1,0 +1,26 @@
+"""A hard peg of the official rate."""
+
+from dualfx.blocks.iran.fx_regimes import ExchangeRateRegime, OneAccount, OneRate
+from dualfx.language import Eq, Input, Shock, log
+
+
+class Peg(ExchangeRateRegime):
+    """The official rate answers to nothing, and reserves take the strain.
+
+    It stands still if `pi_bar` equals `pi_star_bar`. Otherwise no steady state has a still rate, so it moves by
+    the fixed, announced step that makes up the difference.
+    """
+
+    official_depreciation = Input()
+    pi_bar = Input()
+    pi_star_bar = Input()
+
+    e_devaluation = Shock(0, "One-off devaluation, in logs")
+
+    pace = log(official_depreciation * pi_star_bar / pi_bar)
+
+    peg = Eq(pace, e_devaluation)
+
+
+class HardPeg(OneAccount, OneRate, Peg):
+    """One market, in which the bank buys and sells without limit at the official rate."""

@@ -1,0 +1,24 @@
+"""A lower bound on the interest rate."""
+
+from dualfx.blocks.mpmod.monetary import MonetaryPolicy
+from dualfx.language import Block, Eq, Input, Parameter, Variable, maximum
+
+
+class LowerBound(Block):
+    """The one-year rate follows its rule, but not below a floor. The floor acts on nonlinear paths only."""
+
+    rule_rate = Variable("1-year rate that the rule asks for", "% a year", guess=3, latex="i^*")
+
+    rate_1y = Input()
+    alpha_1 = Input()
+    alpha_4 = Input()
+    e_policy = Input()
+    e_target = Input()
+
+    rate_floor = Parameter(0, "Lowest possible 1-year rate")
+
+    rule = Eq(
+        rule_rate,
+        alpha_1 * rate_1y[-1] + (1 - alpha_1) * MonetaryPolicy.desired + e_policy - alpha_4 * e_target,
+    )
+    bounded_rule = Eq(rate_1y, maximum(rate_floor, rule_rate), replaces="policy_rule")
