@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dualfx.cli import data, filtering, inspection, responses
+from dualfx.cli import data, export, filtering, inspection, responses
 from dualfx.cli.output import printable
 from dualfx.errors import DualfxError, DualfxWarning
 from dualfx.version import __version__
@@ -26,6 +26,7 @@ COMMANDS: dict[str, Any] = {
     "real-time": filtering.real_time,
     "show": inspection.show,
     "copy": inspection.copy,
+    "export": export.export,
 }
 for name, command in COMMANDS.items():
     app.command(name)(command)

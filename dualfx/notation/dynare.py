@@ -79,6 +79,10 @@ class _Writer(Terms):
         if self.idle_shocks:
             yield "// --+ options: nostrict +--"
         yield _comment(f"{name}, written by dualfx for Dynare 5. Calibrated parameters appear as numbers.")
+        if self.unchecked:
+            yield _comment(
+                "The steady state is stated as numbers: export again after changing a parameter in it."
+            )
         if self.detrended:
             yield _comment("Growing variables are detrended: their leads and lags carry their steady growth.")
         elif self.growing:

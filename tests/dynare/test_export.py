@@ -10,8 +10,8 @@ import sympy
 
 import dualfx
 from dualfx import Block, Correlation, Eq, Model, Parameter, Shock, Target, Variable, steady
+from dualfx.cli.main import main
 from dualfx.language.functions import apply
-from dualfx.notation.dynare import write_mod
 from tests.dynare.oracle import largest_gaps, run_dynare
 
 FILES = Path(__file__).parent / "files"
@@ -70,15 +70,10 @@ MODELS = {
 }
 
 
-def full_text(model):
-    extras = {key: getattr(model, key) for key in ("name", "priors", "observed", "measurement_error")}
-    return write_mod(model._problem, **extras)
-
-
 @pytest.mark.parametrize("name", MODELS)
 def test_dynare_runs_the_file_and_agrees(name, dynare_folder):
     model = MODELS[name]()
-    result = run_dynare(full_text(model), to_the_end=True)
+    result = run_dynare(model.to_mod(), to_the_end=True)
     ours = {file_name: variable for variable in model.variables for file_name in (variable, f"{variable}_1")}
     ours |= {"x": "تورم"} if name == "awkward" else {}
 
@@ -108,7 +103,7 @@ def assert_same(ours, back):
 @pytest.mark.parametrize("name", MODELS)
 def test_export_then_import_changes_no_result(name, read):
     model = MODELS[name]()
-    back = read(full_text(model))
+    back = read(model.to_mod())
     assert back.shocks == model.shocks
     assert dict(back.priors) == dict(model.priors)
     assert_same(model.solve().steady_state, back.solve().steady_state)
@@ -122,7 +117,7 @@ def test_export_then_import_keeps_the_likelihood(name, changes, read):
     columns = list(model.observed or model.variables[:2])
     data = pd.DataFrame(np.random.default_rng(1).normal(size=(9, len(columns))), range(2000, 2009), columns)
     ours, back = (
-        m.with_parameters(**changes).solve().log_likelihood(data) for m in (model, read(full_text(model)))
+        m.with_parameters(**changes).solve().log_likelihood(data) for m in (model, read(model.to_mod()))
     )
     assert back == pytest.approx(ours, rel=1e-9)
 
@@ -157,3 +152,28 @@ def test_generated_expressions_keep_their_value(read):
     text = Model([type("Generated", (Block,), members)()]).to_mod()
     found = read(text).solve().steady_state
     assert {name: float(found[name]) for name in expected} == pytest.approx(expected, rel=1e-9, abs=1e-12)
+
+
+def test_the_command_writes_a_file_that_other_commands_take(tmp_path, capsys):
+    out = tmp_path / "again.mod"
+    main_succeeds("export", FILES / "growth.mod", "--set", "hours=0.25", "--out", out)
+    assert float(dualfx.read_mod(out).solve().steady_state["h"]) == pytest.approx(0.25)
+    main_succeeds("irf", out, "-v", "y")
+    capsys.readouterr()
+    main_succeeds("export", "mpmod")
+    assert capsys.readouterr().out == dualfx.mpmod().to_mod()
+
+
+def main_succeeds(*arguments):
+    with pytest.raises(SystemExit) as stop:
+        main([str(argument) for argument in arguments])
+    assert not stop.value.code
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("my-model.mod", "would not run"), ("m.mod", "would overwrite")]
+)
+def test_the_command_refuses_a_bad_destination(tmp_path, capsys, name, message):
+    with pytest.raises(SystemExit, match="1"):
+        main(["export", str(tmp_path / "m.mod"), "--out", str(tmp_path / name)])
+    assert message in capsys.readouterr().err
