@@ -17,9 +17,10 @@ class Program:
     def __init__(self, tape: Tape, outputs: list[int]) -> None:
         self.steps = {number: tape.steps[number] for number in tape.needed(outputs)}
         self.outputs = outputs
+        self.varies = [tape.varies[output] for output in outputs]  # with the slots
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"steps": self.steps, "outputs": self.outputs}
+        return {"steps": self.steps, "outputs": self.outputs, "varies": self.varies}
 
     @cached_property
     def values_used(self) -> set[int]:
@@ -34,7 +35,8 @@ class Program:
     def __call__(self, slots: Floats, values: Floats) -> Floats:
         """The outputs at one point."""
         try:
-            return np.array(self._functions[0](slots.tolist(), values.tolist(), float), dtype=float)
+            outputs = self._functions[0](slots.tolist(), values.tolist(), float)
+            return np.fromiter(outputs, float, len(outputs))
         except (ArithmeticError, ValueError):
             return self.over(slots, values)
 

@@ -1,5 +1,8 @@
 """Words for why a linear model has no unique stable solution."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import scipy.linalg
 
@@ -11,6 +14,22 @@ from dualfx.solvers.linear_model import LinearModel
 from dualfx.solvers.roots import is_stable
 
 
+class _Unworded:
+    """An error's message, worked out only if it is read: samplers reject draws by the thousand."""
+
+    def __init__(self, words: Callable[[], str]) -> None:
+        self._words = words
+
+    def __str__(self) -> str:
+        return self._words()
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
+
+
 def _heaviest(names: list[str], weights: Floats, least: float) -> list[str]:
     order = np.argsort(-weights, kind="stable")
     return list(dict.fromkeys(names[i] for i in order if weights[i] > least * weights.max()))
@@ -18,13 +37,17 @@ def _heaviest(names: list[str], weights: Floats, least: float) -> list[str]:
 
 def singularity(structure: Structure, model: LinearModel) -> SolveError:
     """The error for equations that repeat each other."""
+    return SolveError(_Unworded(partial(_singularity, structure, model)))
+
+
+def _singularity(structure: Structure, model: LinearModel) -> str:
     left, singular, right = np.linalg.svd(model.at(-1.00137))
     null = singular <= max(singular[-1], 1e-13 * singular[0])
     count = len(structure.system.equations)
     equations = _heaviest(structure.labels, np.linalg.norm(left[:count, null], axis=1), 1e-6)
     names = [name for name, _ in structure.companion.origins]
     variables = _heaviest(names, np.linalg.norm(right[null], axis=0), 1e-6)
-    return SolveError(
+    return (
         f"The model is singular. To first order the equations {listing(equations, 12)} repeat each other or say "
         f"nothing, which leaves {listing(variables, 12)} undetermined. Replace one of those equations, or check "
         "for a parameter that switches one off."
@@ -33,6 +56,11 @@ def singularity(structure: Structure, model: LinearModel) -> SolveError:
 
 def instability(layout: Companion, earlier: Floats, later: Floats, stable_count: int) -> SolveError:
     """The error for a failed Blanchard-Kahn condition, with the roots nearest to mending it."""
+    kind = IndeterminateError if stable_count > len(layout.lagged) else ExplosiveError
+    return kind(_Unworded(partial(_instability, layout, earlier, later, stable_count)))
+
+
+def _instability(layout: Companion, earlier: Floats, later: Floats, stable_count: int) -> str:
     names = [layout.origins[index][0] for index in (*layout.lagged, *layout.led)]
     with np.errstate(all="ignore"):
         roots, vectors = scipy.linalg.eig(earlier, later)
@@ -51,12 +79,12 @@ def instability(layout: Companion, earlier: Floats, later: Floats, stable_count:
     side = "Stable" if spare > 0 else "Unstable"
     table = "\n".join([f"{side} roots nearest the circle, and the variables that load on them:", *lines])
     if spare > 0:
-        return IndeterminateError(
+        return (
             f"The model is indeterminate: {counts}, so it has many stable solutions. {table}\n"
             "Make a rule respond more strongly, or check the timing of the variables above."
         )
     cause = "" if spare else ", but those roots belong to other variables (the rank condition fails)"
-    return ExplosiveError(
+    return (
         f"The model is explosive: {counts}{cause}, so it has no stable solution. {table}\n"
         "Add a force that pulls those variables back, or check their timing: a stock is dated when it is chosen."
     )

@@ -14,6 +14,7 @@ from dualfx.assembly.companion import Companion
 from dualfx.assembly.structure import Structure
 from dualfx.errors import SolveError, listing
 from dualfx.solvers.diagnosis import instability, singularity
+from dualfx.solvers.doubling import solve_by_doubling
 from dualfx.solvers.linear_model import LinearModel, linearize
 from dualfx.solvers.roots import is_stable, vanishing_powers
 from dualfx.solvers.steady_state import SteadyState
@@ -30,21 +31,23 @@ class FirstOrder:
     transition: Floats
     impact: Floats
     states: Indices
-    contemporaneous: Floats  # the coefficients on y once expectations are substituted
+    powers: list[Floats] | None  # the states' vanishing powers; None with a root on or very near the circle
 
     @property
     def scale(self) -> Floats:
         return self.model.scale
 
     @cached_property
+    def contemporaneous(self) -> Floats:
+        """The coefficients on y once expectations are substituted."""
+        matrix = self.model.now.copy()
+        matrix[:, self.states] += self.model.lead @ self.transition
+        return matrix
+
+    @cached_property
     def foresight(self) -> Floats:
         """How y responds to the part of y[+1] that is foreseen but not carried by the states."""
         return -np.linalg.solve(self.contemporaneous, self.model.lead)
-
-    @cached_property
-    def powers(self) -> list[Floats] | None:
-        """The vanishing powers of the states' transition; None if it has a root on or very near the circle."""
-        return vanishing_powers(self.transition[self.states])
 
     def simulate(self, shocks: Floats, start: Floats | None = None) -> Floats:
         """Deviations in the variables' own units, after surprises with axes (period, shock, ...)."""
@@ -56,9 +59,27 @@ class FirstOrder:
         return (paths.swapaxes(1, -1) * self.scale).swapaxes(1, -1)
 
 
-def solve_first_order(structure: Structure, steady: SteadyState) -> FirstOrder:
-    """The unique stable solution around a steady state, or an error that says why there is none."""
-    model, layout = linearize(structure, steady), structure.companion
+def solve_first_order(
+    structure: Structure, steady: SteadyState, near: FirstOrder | None = None
+) -> FirstOrder:
+    """The unique stable solution around a steady state, or an error that says why there is none.
+
+    `near`, a solution at other values, only saves time.
+    """
+    model, layout = linearize(structure, steady, near and near.model), structure.companion
+    with np.errstate(all="ignore"):
+        if near and len(layout.lagged) and len(layout.led):
+            known, stretch = near.transition[layout.led], near.scale / model.scale
+            found = solve_by_doubling(
+                layout, model, known * stretch[layout.led, None] / stretch[layout.lagged]
+            )
+            if found:
+                return FirstOrder(model, found.transition, found.impact, layout.lagged, found.powers)
+        return _by_schur(structure, model)
+
+
+def _by_schur(structure: Structure, model: LinearModel) -> FirstOrder:
+    layout = structure.companion
     if _reciprocal_condition(model.at(-1.00137)) < 1e-14:  # any point that is no root would do
         raise singularity(structure, model)
     expected = _stable_manifold(structure, model)
@@ -75,7 +96,7 @@ def solve_first_order(structure: Structure, steady: SteadyState) -> FirstOrder:
             f"The first-order solution cannot be computed accurately, above all for {worst}: the model is nearly "
             "singular at these values. Look for equations that nearly repeat each other, or extreme parameters."
         )
-    return FirstOrder(model, transition, impact, layout.lagged, contemporaneous)
+    return FirstOrder(model, transition, impact, layout.lagged, vanishing_powers(transition[layout.lagged]))
 
 
 def _reciprocal_condition(matrix: Floats) -> float:
@@ -86,7 +107,7 @@ def _reciprocal_condition(matrix: Floats) -> float:
 def _pencil(layout: Companion, model: LinearModel) -> tuple[Floats, Floats]:
     """`later z[+1] = earlier z` for z = (lagged variables at t-1, led variables at t), without static ones."""
     lagged, led, static = layout.lagged, layout.led, layout.static
-    both = np.isin(led, lagged)
+    both = (led[:, None] == lagged).any(axis=1)
     later = np.hstack([model.now[:, lagged], model.lead[:, led]])
     earlier = -np.hstack([model.lag[:, lagged], model.now[:, led] * ~both])
     if len(static):

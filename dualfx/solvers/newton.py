@@ -31,7 +31,7 @@ def _moved(system: StaticSystem, state: Evaluation, columns: Indices, step: Floa
     point = state.point.copy()
     falling = system.positive[columns] & (step < 0)
     linear = point[columns] + step * state.typical[columns]
-    point[columns] = np.where(falling, point[columns] * np.exp(np.clip(step, -20, 0)), linear)
+    point[columns] = np.where(falling, point[columns] * np.exp(np.maximum(step * falling, -20)), linear)
     return point
 
 
@@ -77,7 +77,7 @@ def least_squares(
     return state
 
 
-def in_order(system: StaticSystem, start: Floats) -> Floats:
+def in_order(system: StaticSystem, start: Floats, *, damped: bool = False) -> Floats:
     """Solve the smallest simultaneous groups one after another."""
     # Which unknowns an equation really holds shows at a point with no coincidences, where only identities cancel.
     noise = np.random.default_rng(0).uniform(0.01, 0.05, len(start))
@@ -85,11 +85,11 @@ def in_order(system: StaticSystem, start: Floats) -> Floats:
     over, square, under = decompose([np.flatnonzero(row != 0) for row in generic.jacobian], len(start))
     point = start
     for group in (over, *square, under):
-        state = least_squares(system, point, group)
+        state = least_squares(system, point, group, damped=damped)
         if state.errors[group.rows].max(initial=0) == np.inf:
             point = point.copy()  # zero, the default guess, is outside many domains
             point[group.columns] += point[group.columns] == 0
-            state = least_squares(system, point, group)
+            state = least_squares(system, point, group, damped=damped)
         point = state.point
     return point
 
@@ -101,10 +101,10 @@ def from_nearby(system: StaticSystem, start: Floats, rows: Indices, columns: Ind
         error = state.errors.max()
         if error < ROUNDING or (error < TOLERANCE and size < 1e-7):
             return state
-        if not len(rows):
+        if not len(rows) or error == np.inf:
             break
         weights = 1 / state.sizes[rows]
-        matrix = state.jacobian[np.ix_(rows, columns)] * state.typical[columns] * weights[:, None]
+        matrix = state.jacobian.take(rows, 0).take(columns, 1) * (weights[:, None] * state.typical[columns])
         *_, step, singular = lapack.dgesv(matrix, -state.residuals[rows] * weights)
         size = np.abs(step).max()
         if singular or not size < 10:

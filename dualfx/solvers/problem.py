@@ -15,37 +15,55 @@ from dualfx.solvers.steady_state import SteadyState, solve_steady_state
 class Problem:
     """Each result is computed when first asked for, and kept.
 
-    The search for the steady state starts from that of `anchor`, never from whatever was solved last, so a
-    result does not depend on the order of calls.
+    The steady state and the first-order solution start from those of `anchor`, never from whatever was solved
+    last, so a result does not depend on the order of calls.
     """
 
     def __init__(
-        self, structure: Structure, values: Floats | None = None, anchor: "Problem | None" = None
+        self,
+        structure: Structure,
+        values: Floats | None = None,
+        anchor: "Problem | None" = None,
+        *,
+        thorough: bool = True,
     ) -> None:
         self.structure, self.system, self.anchor = structure, structure.system, anchor
         self.values = structure.defaults if values is None else values
+        self.thorough = thorough
 
-    def with_values(self, changes: Mapping[str, float]) -> "Problem":
-        """The same structure with other numbers for constants that have neither formula nor target."""
-        values = self.values.copy()
+    def with_values(self, changes: Mapping[str, float], *, thorough: bool = True) -> "Problem":
+        """The same structure with other numbers for constants that have neither formula nor target.
+
+        Samplers pass `thorough=False`: a steady state that cannot be reached from the anchor's is then given up
+        without a search from the guesses. One that is found is the same either way.
+        """
+        values, index = self.values.copy(), self.system.constant_index
         for name, value in changes.items():
-            values[self.system.constant_index[name]] = value
-        return Problem(self.structure, values, self.anchor or self)
+            values[index[name]] = value
+        return Problem(self.structure, values, self.anchor or self, thorough=thorough)
 
     @cached_property
-    def _as_anchor(self) -> SteadyState | None:
+    def _known_steady(self) -> SteadyState | None:
         try:
             return self.steady
         except DualfxError:
             return None
 
     @cached_property
+    def _known_first_order(self) -> FirstOrder | None:
+        try:
+            return self._known_steady and self.first_order
+        except DualfxError:
+            return None
+
+    @cached_property
     def steady(self) -> SteadyState:
-        return solve_steady_state(self.structure, self.values, self.anchor and self.anchor._as_anchor)
+        near = self.anchor and self.anchor._known_steady
+        return solve_steady_state(self.structure, self.values, near, thorough=self.thorough)
 
     @cached_property
     def first_order(self) -> FirstOrder:
-        return solve_first_order(self.structure, self.steady)
+        return solve_first_order(self.structure, self.steady, self.anchor and self.anchor._known_first_order)
 
     @cached_property
     def constants(self) -> dict[str, float]:

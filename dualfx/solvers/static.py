@@ -1,6 +1,8 @@
 """A model's equations with time taken out: at rest, or along a balanced path."""
 
+import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,19 +23,21 @@ class Evaluation:
     sizes: Floats  # of the terms of each equation
     derivatives: Floats  # in the slots, at date 0
 
-    @property
+    @cached_property
     def errors(self) -> Floats:
         """Each residual relative to its equation's terms; infinite where it cannot be computed."""
-        relative = np.abs(self.residuals) / self.sizes
-        return np.where(np.isnan(relative), np.inf, relative)
+        return np.fmin(np.abs(self.residuals) / self.sizes, np.inf)
 
 
 def slots_along(structure: Structure, levels: Floats, growth: Floats, date: float = 0) -> Floats:
     """The slots on a balanced path. Growth is in logs for a positive variable, and in levels for others."""
     source = structure.source
-    level, change = np.append(levels, 0.0)[source], np.append(growth, 0.0)[source]
-    change = change * structure.dated * (date + structure.shift)
-    geometric = np.append(structure.positive, False)[source]
+    moving = source >= 0
+    level = np.where(moving, levels[source], 0.0)
+    change = growth[source] * (moving & structure.dated) * (date + structure.shift)
+    geometric = structure.positive[source]
+    if not geometric.any():
+        return level + change
     return np.where(geometric, level * np.exp(change * geometric), level + change)
 
 
@@ -50,25 +54,43 @@ class StaticSystem:
         self.structure, self.values, self.drifting, self.held = structure, values, drifting, held
         system = structure.system
         self.count = len(structure.unknowns)
+        self.linear = not any(structure.linearization.varies[len(structure.labels) :])
         self.rows = len(structure.labels if held is None else system.equations)
         moving = structure.source >= 0 if held is None else (structure.source >= 0) & ~structure.held
         self._entries = np.flatnonzero(moving[structure.columns] & (structure.rows < self.rows))
         self._slots = structure.columns[self._entries]
-        self._cells = structure.rows[self._entries] * self.count + structure.source[self._slots]
-        self.guess = self._guess()
+        rows, sources = structure.rows[self._entries], structure.source[self._slots]
+        width = self.count * (1 + drifting)
+        cells = rows * width + sources
+        if drifting:  # in levels and in growth, at each of the two dates
+            cells = np.concatenate([cells, cells + self.count])
+            cells = np.concatenate([cells, cells + self.rows * width])
+        # The Jacobian is sparse, so its entries are summed and measured before they are spread out.
+        self._cells, self._cell_of = np.unique(cells, return_inverse=True)
+        self._cell_rows, self._cell_columns = np.divmod(self._cells, width)
         self.positive: Mask = np.append(structure.positive, np.zeros(self.count * drifting, dtype=bool))
-        self._floor = np.where(self.positive, 0.0, np.where(self.guess == 0, 1.0, np.abs(self.guess)))
+        self._take_guesses()
 
-    def _guess(self) -> Floats:
-        structure = self.structure
-        pinned = [1.0 if constant.guess is None else constant.guess for constant in structure.system.pinned]
-        point = np.append(np.ones(self.count - len(pinned)), pinned)
-        for _ in range(2):  # a guess may refer to another's
-            point[: self.count - len(pinned)] = structure.guesses(
-                np.append(point, 0)[structure.source], self.values
-            )
-        point = np.where(np.isfinite(point) & ((point > 0) | ~structure.positive), point, 1.0)
-        return np.append(point, np.zeros(self.count * self.drifting))
+    def with_values(self, values: Floats) -> "StaticSystem":
+        """The same system at other values, for less than making it anew."""
+        system = copy.copy(self)
+        system.values = values
+        if self.structure.guesses.values_used:
+            system._take_guesses()
+        return system
+
+    def _take_guesses(self) -> None:
+        structure, count = self.structure, len(self.structure.system.variables)
+        point = np.ones(self.count + 1)
+        point[count:] = [*(1.0 if c.guess is None else c.guess for c in structure.system.pinned), 0.0]
+        for _ in range(1 + any(structure.guesses.varies)):  # a guess may refer to another's
+            point[:count] = structure.guesses(point[structure.source], self.values)
+        point = point[:-1]
+        self.guess = np.zeros(len(self.positive))
+        self.guess[: self.count] = np.where(
+            np.isfinite(point) & ((point > 0) | ~structure.positive), point, 1.0
+        )
+        self._floor = np.where(self.positive, 0.0, np.abs(self.guess) + (self.guess == 0))
 
     def split(self, point: Floats) -> tuple[Floats, Floats]:
         """Levels and growth rates."""
@@ -78,7 +100,7 @@ class StaticSystem:
         if self.drifting:
             slots = slots_along(self.structure, *self.split(point), date)
         else:
-            slots = np.append(point, 0.0)[self.structure.source]
+            slots = np.concatenate([point, [0.0]])[self.structure.source]
         return slots if self.held is None else np.where(self.structure.held, self.held, slots)
 
     def residuals(self, point: Floats) -> Floats:
@@ -88,30 +110,33 @@ class StaticSystem:
 
     def evaluate(self, point: Floats, later: float = 1) -> Evaluation:
         """Everything at a point. A drifting system is evaluated at the dates 0 and `later`."""
-        pieces = [self._at(point, date) for date in ((0, later) if self.drifting else (0,))]
-        residuals, jacobian, terms = (np.concatenate([piece[k] for piece in pieces]) for k in range(3))
+        residuals, parts, derivatives = self._at(point, 0)
+        if self.drifting:
+            more = self._at(point, later)
+            residuals, parts = np.concatenate([residuals, more[0]]), np.concatenate([parts, more[1]])
+        sums = np.bincount(self._cell_of, parts, len(self._cells))
+        terms = np.bincount(self._cell_of, np.abs(parts), len(self._cells))
+        sums[np.abs(sums) < CANCELLED * terms] = 0
+        jacobian = np.zeros((len(residuals), len(point)))
+        jacobian.put(self._cells, sums)
         typical = np.maximum(np.abs(point), self._floor)
         # Terms that cancel count for little: a near unit root must not hide behind its large level.
-        sizes = np.nan_to_num(np.abs(jacobian) + 1e-4 * terms, nan=0, posinf=0) @ typical
-        return Evaluation(point, residuals, jacobian, typical, np.where(sizes > 0, sizes, 1.0), pieces[0][3])
+        counted = np.abs(sums) + 1e-4 * terms
+        counted[~np.isfinite(counted)] = 0
+        sizes = np.bincount(self._cell_rows, counted * typical[self._cell_columns], len(residuals))
+        return Evaluation(point, residuals, jacobian, typical, np.where(sizes > 0, sizes, 1.0), derivatives)
 
-    def _at(self, point: Floats, date: float) -> tuple[Floats, Floats, Floats, Floats]:
+    def _at(self, point: Floats, date: float) -> tuple[Floats, Floats, Floats]:
+        """The residuals, the parts that add up to the Jacobian's cells, and the derivatives in the slots."""
         structure = self.structure
         slots = self.slots(point, date)
         output = structure.linearization(slots, self.values)
         derivatives = output[len(structure.labels) :]
-        parts = [derivatives[self._entries]]
+        parts = derivatives[self._entries]
         if self.drifting:
             source, value = structure.source[self._slots], slots[self._slots]
             elapsed = (structure.dated * (date + structure.shift))[self._slots]
             geometric = structure.positive[source]
             in_level = np.divide(value, point[source], out=np.ones_like(value), where=geometric)
-            parts = [parts[0] * in_level, parts[0] * elapsed * np.where(geometric, value, 1.0)]
-        jacobian = np.hstack([self._sum(part) for part in parts])
-        terms = np.hstack([self._sum(np.abs(part)) for part in parts])
-        jacobian[np.abs(jacobian) < CANCELLED * terms] = 0
-        return output[: self.rows], jacobian, terms, derivatives
-
-    def _sum(self, entries: Floats) -> Floats:
-        total = np.bincount(self._cells, entries, self.rows * self.count)
-        return total.astype(float, copy=False).reshape(self.rows, self.count)
+            parts = np.concatenate([parts * in_level, parts * elapsed * np.where(geometric, value, 1.0)])
+        return output[: self.rows], parts, derivatives

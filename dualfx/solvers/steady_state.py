@@ -1,6 +1,6 @@
 """The steady state or balanced path, and the calibrated parameters, from rough guesses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,11 +79,21 @@ class SteadyState:
         return np.sort(order[: len(columns)]).astype(np.intp), columns
 
 
-def solve_steady_state(structure: Structure, values: Floats, near: SteadyState | None = None) -> SteadyState:
-    """Search from `near`, a solution at other values, and then from the guesses."""
+def solve_steady_state(
+    structure: Structure, values: Floats, near: SteadyState | None = None, *, thorough: bool = True
+) -> SteadyState:
+    """Search from `near`, a solution at other values, and then, if `thorough`, from the guesses."""
     structure.require_values(values, structure.residuals)
     with np.errstate(all="ignore"):
-        return (near and _from_solution(structure, values, near)) or _from_guesses(structure, values)
+        if near is None:
+            return _from_guesses(structure, values)
+        system = near.system.with_values(values)
+        if found := (near.guessed and _as_guessed(system)) or _by_newton(system, near):
+            return found
+        # With free levels, other values can change the kind of solution, from rest to drift for one.
+        if not thorough and len(near.regular_part[1]) == len(near.state.point):
+            raise SteadyStateError("No steady state is within reach of the one at the model's own values.")
+        return _by_least_squares(system, near) or _from_guesses(structure, values)
 
 
 def _solved(state: Evaluation) -> bool:
@@ -91,38 +101,60 @@ def _solved(state: Evaluation) -> bool:
 
 
 def _as_guessed(system: StaticSystem) -> SteadyState | None:
-    state = system.evaluate(system.guess)
-    return SteadyState(system, state, guessed=True) if state.errors.max() < EXACT else None
+    """The guesses themselves, if they are at rest or, in a drifting system, a point on a balanced path."""
+    state, structure = system.evaluate(system.guess), system.structure
+    if system.drifting:
+        dynamic = structure.rows[structure.shift[structure.columns] != 0]
+        if np.delete(state.errors[: system.rows], dynamic).max(initial=0) < EXACT:  # or no growth can help
+            growth = Group(list(range(2 * system.rows)), list(range(system.count, 2 * system.count)))
+            state = least_squares(system, system.guess, growth)
+    exact = state.errors.max() < EXACT and _balanced(system, state)
+    return SteadyState(system, state, guessed=True) if exact else None
 
 
-def _from_solution(structure: Structure, values: Floats, near: SteadyState) -> SteadyState | None:
-    system = StaticSystem(structure, values, drifting=near.system.drifting)
-    if near.guessed and (guessed := _as_guessed(system)):
-        return guessed
-    rows, columns = near.regular_part
-    start = system.guess.copy()
-    start[columns] = near.state.point[columns]
-    state = from_nearby(system, start, rows, columns)
-    if state is not None and _balanced(system, state):
-        return SteadyState(system, state)
-    # Walk from the known values to the new ones, which also keeps to the same branch of solutions.
+def _walk(
+    system: StaticSystem,
+    near: SteadyState,
+    solve: Callable[[StaticSystem, Floats], Evaluation | None],
+    attempts: int,
+) -> Evaluation | None:
+    """Walk from the known values to the new ones, which also keeps to the same branch of solutions."""
     origin, point, done, stride = near.system.values, near.state.point, 0.0, 1.0
-    while stride > 0.01:
+    for _ in range(attempts):
         share = min(done + stride, 1.0)
-        between = StaticSystem(structure, values + (1 - share) * (origin - values), drifting=system.drifting)
-        state = least_squares(system if share == 1 else between, point)
-        if not _solved(state):
+        values = system.values + (1 - share) * (origin - system.values)
+        state = solve(system if share == 1 else system.with_values(values), point)
+        if state is None or not _solved(state):
             stride = (share - done) / 4
         elif share == 1:
-            return _settled(system, state) if _balanced(system, state) else None
+            return state if _balanced(system, state) else None
         else:
             point, done, stride = state.point, share, stride * 2
+        if stride < 0.01:
+            break
     return None
+
+
+def _by_newton(system: StaticSystem, near: SteadyState) -> SteadyState | None:
+    rows, columns = near.regular_part
+
+    def solve(between: StaticSystem, point: Floats) -> Evaluation | None:
+        start = between.guess.copy()
+        start[columns] = point[columns]
+        return from_nearby(between, start, rows, columns)
+
+    state = _walk(system, near, solve, attempts=10)
+    return state and SteadyState(system, state)
+
+
+def _by_least_squares(system: StaticSystem, near: SteadyState) -> SteadyState | None:
+    state = _walk(system, near, least_squares, attempts=200)
+    return state and _settled(system, state)
 
 
 def _from_guesses(structure: Structure, values: Floats) -> SteadyState:
     at_rest, drifting = (StaticSystem(structure, values, drifting=flag) for flag in (False, True))
-    if guessed := _as_guessed(at_rest):
+    if guessed := _as_guessed(at_rest) or _as_guessed(drifting):
         return guessed
     best = at_rest.evaluate(at_rest.guess)
     for system, start, damped in _attempts(at_rest, drifting):
@@ -145,6 +177,9 @@ def _attempts(at_rest: StaticSystem, drifting: StaticSystem) -> Iterator[tuple[S
     yield at_rest, guess, True
     yield at_rest, lifted, False
     yield drifting, np.append(ordered, np.zeros(len(guess))), False
+    # Where variables grow by a factor, a full step shrinks them all toward zero. A damped one finds the growth.
+    yield drifting, drifting.guess, True
+    yield drifting, in_order(drifting, drifting.guess, damped=True), True
     random = np.random.default_rng(0)
     for attempt in range(8 if len(guess) < 150 else 2):
         start = lifted * np.exp(random.normal(0, 0.5, len(guess)))
@@ -153,10 +188,15 @@ def _attempts(at_rest: StaticSystem, drifting: StaticSystem) -> Iterator[tuple[S
 
 def _balanced(system: StaticSystem, state: Evaluation) -> bool:
     """Whether a path that fits two dates also fits a third, with pinned parameters that stand still."""
+    structure = system.structure
     if not system.drifting:
         return True
-    pinned = system.split(state.point)[1][len(system.structure.system.variables) :]
-    return bool(np.all(np.abs(pinned) < 1e-9) and system.evaluate(state.point, later=7).errors.max() < 1e-8)
+    pinned = system.split(state.point)[1][len(structure.system.variables) :]
+    straight = system.linear and not structure.positive.any()  # so two dates settle all others
+    return bool(
+        np.all(np.abs(pinned) < 1e-9)
+        and (straight or system.evaluate(state.point, later=7).errors.max() < 1e-8)
+    )
 
 
 def _null_space(state: Evaluation, columns: Indices) -> Floats:
