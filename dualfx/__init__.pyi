@@ -35,9 +35,11 @@ from .language import steady as steady
 from .language.priors import Prior as Prior
 from .models.comparison import Comparison as Comparison
 from .models.comparison import compare as compare
+from .models.estimation import Estimation as Estimation
 from .models.evaluation import forecast_errors as forecast_errors
 from .models.evaluation import revision_statistics as revision_statistics
 from .models.evaluation import revisions as revisions
+from .models.mixed_frequency import mixed_frequency as mixed_frequency
 from .models.model import Model as Model
 from .models.scenarios import Scenario as Scenario
 from .models.scenarios import read_scenario as read_scenario

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+FAMILIES = ("beta", "gamma", "normal", "uniform", "inverse_gamma", "inverse_gamma_2", "weibull")
+
 
 @dataclass(frozen=True)
 class Prior:

@@ -1,0 +1,1 @@
+"""Bayesian estimation on arrays: priors, the mode, samplers and their diagnostics."""

@@ -1,0 +1,95 @@
+"""One estimation, from the first solvable values to the draws."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from dualfx.arrays import Floats, Indices
+from dualfx.errors import DualfxError, ModelError
+from dualfx.estimation.checkpoints import Checkpoint
+from dualfx.estimation.draws import Draws
+from dualfx.estimation.identification import unidentified
+from dualfx.estimation.metropolis import metropolis
+from dualfx.estimation.mode import SAME_PEAK, Mode, ascend, describe, search
+from dualfx.estimation.posterior import Crew, Posterior, stream
+from dualfx.estimation.smc import sequential_monte_carlo
+from dualfx.filtering.likelihood import log_likelihood
+from dualfx.parallel import ExecutorLike
+
+METHODS = ("mode", "metropolis", "smc")
+_TRIES = 200
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    draws: int
+    warmup: int
+    chains: int
+    starts: int
+    seed: int
+
+
+class Run:
+    """Each stage is computed once and kept in the checkpoint. Making a Run finds the mode."""
+
+    def __init__(
+        self,
+        posterior: Posterior,
+        first: Sequence[Floats],
+        settings: Settings,
+        checkpoint: Checkpoint,
+        executor: ExecutorLike,
+    ) -> None:
+        self._settings, self._checkpoint = settings, checkpoint
+        start = _solvable(posterior, first, settings.seed)
+        posterior = posterior.anchored(start)
+        if "search" not in checkpoint:
+            values, peaks = search(Crew(posterior, executor), start, settings.starts, settings.seed)
+            checkpoint.save("search", values=values, peaks=peaks)
+        self._crew = Crew(posterior.anchored(checkpoint["search"]["values"]), executor)
+        if "mode" not in checkpoint:
+            checkpoint.save("mode", **asdict(describe(self._crew, **checkpoint["search"])))
+        self.mode = Mode(**checkpoint["mode"])
+
+    def unidentified(self) -> Indices:
+        """At the mode: a group number for each value that the data cannot tell apart, and 0 for the rest."""
+        if "identification" not in self._checkpoint:
+            groups = unidentified(self._crew, self.mode.values, self._settings.seed)
+            self._checkpoint.save("identification", groups=groups)
+        return np.asarray(self._checkpoint["identification"]["groups"])
+
+    def sample(self) -> Draws | None:
+        """The draws. If one of them is above the mode, the mode moves to the peak that it lies on."""
+        crew, settings = self._crew, self._settings
+        if settings.method == "mode":
+            return None
+        sizes = {"chains": settings.chains, "draws": settings.draws, "seed": settings.seed}
+        if settings.method == "smc":
+            draws = sequential_monte_carlo(crew, self._checkpoint, **sizes)
+        else:
+            draws = metropolis(crew, self.mode.values, self._checkpoint, warmup=settings.warmup, **sizes)
+        if draws.log_posterior.max() > self.mode.peaks[0] + SAME_PEAK:
+            values, peak = ascend(
+                crew.posterior, crew.prior.point(draws.pooled[draws.log_posterior.argmax()])
+            )
+            self.mode = describe(crew, values, np.append(peak, self.mode.peaks))
+        return draws
+
+
+def _solvable(posterior: Posterior, first: Sequence[Floats], seed: int) -> Floats:
+    """The first values with a likelihood, among those given and then draws from the prior."""
+    candidates = [*first, *posterior.prior.sample(stream(seed, "solvable"), _TRIES)]
+    for values in candidates:
+        if posterior.height(values).total > -np.inf:
+            return values
+    kind, reason = ModelError, "The likelihood is not finite."
+    try:
+        log_likelihood(*posterior.at(candidates[0]))
+    except DualfxError as error:
+        kind, reason = type(error), str(error)  # type: ignore[assignment]
+    raise kind(
+        f"The data have no likelihood at the starting values, nor at {_TRIES} draws from the prior. "
+        f"At the starting values: {reason}"
+    )
