@@ -43,6 +43,7 @@ class _Period:
     state_on_innovations: Floats
     # For smoothing, with rows (x, then this period's u and d) and columns (v, z, next u and d, the rest of w).
     backward: tuple[Floats, Floats, Floats, Floats] | None
+    entering: Floats  # the last state's loadings on d
     factor: Floats  # the new state's loadings on the next u
     unknown: Floats  # and on what is left of d
 
@@ -89,6 +90,7 @@ class Filter:
                 on_w = np.vstack([x_on_w, np.eye(factor.shape[1], len(rotation)), np.zeros_like(d.on_w)])
                 on_z, on_u, rest = np.hsplit((on_w + on_d @ d.on_w) @ rotation, [count, width])
                 backward = on_d @ d.on_errors, on_z, np.hstack([on_u, on_d @ d.left]), rest
+            entering = diffuse
             factor, diffuse = triangle[count:, count:], carried @ d.left
             yield _Period(
                 readings=chosen,
@@ -101,6 +103,7 @@ class Filter:
                 state_on_errors=carried @ d.on_errors,
                 state_on_innovations=triangle[count:, :count],
                 backward=backward,
+                entering=entering,
                 factor=factor,
                 unknown=diffuse,
             )
@@ -215,8 +218,9 @@ class Filter:
             if free is None or not smooth:
                 free = np.eye(on_later.shape[1])[:, on_later.shape[1] - period.unknown.shape[1] :]
             loadings = on_later @ free
-            found.append(significant(loadings[:count], self.space.loading, period.unknown).any(axis=1))
             free = loadings[count:]
+            states = period.entering @ free[len(free) - period.entering.shape[1] :]
+            found.append(significant(loadings[:count], self.space.loading, states).any(axis=1))
         return np.array(found[::-1])
 
     def last_state(self) -> tuple[Floats, Floats, Floats]:

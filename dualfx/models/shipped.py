@@ -33,7 +33,7 @@ def iran(
         As for `Model.with_parameters`, including `build_quarters` and `spending_weights`.
     """
     return _model(
-        iran_blocks(fx, money), "iran", f"iran ({fx}, {money})", "quarterly", calibration, parameters
+        iran_blocks(fx, money), "iran", f"Iran ({fx}, {money})", "quarterly", calibration, parameters
     )
 
 
@@ -51,7 +51,7 @@ def mpmod(
     surveys
         True adds `growth_survey_1` to `_5` and `inflation_survey_1` to `_5`, by years ahead.
     """
-    name = "mpmod" if monetary else "mpmod without the monetary block"
+    name = "MPMOD" if monetary else "MPMOD without the monetary block"
     return _model(mpmod_blocks(monetary, surveys), "mpmod", name, "annual", calibration, parameters)
 
 

@@ -59,7 +59,7 @@ def plot_blocks(model: Model, *, title: str | None = None) -> Figure:
                 places[user],
                 patchA=boxes[owner].get_bbox_patch(),
                 patchB=boxes[user].get_bbox_patch(),
-                connectionstyle="arc3,rad=0.07",
+                connectionstyle=f"arc3,rad={_bend(ring.index(user) - ring.index(owner), len(ring))}",
                 arrowstyle="-|>",
                 mutation_scale=11,
                 linewidth=0.4 + 0.4 * min(len(names), 6),
@@ -68,6 +68,15 @@ def plot_blocks(model: Model, *, title: str | None = None) -> Figure:
             )
             axes.add_patch(arrow)
     return figure
+
+
+def _bend(steps: int, count: int) -> float:
+    """Arrows bow toward the centre, clear of the boxes between their ends, and opposite ones stay apart."""
+    clockwise = steps % count <= count / 2
+    apart = min(steps % count, -steps % count)
+    return (
+        (1 if clockwise else -1) * (0.6 - apart / count) * (0.75 if clockwise else 1.0) if count > 2 else 0.2
+    )
 
 
 def _evenly_around(count: int) -> list[tuple[float, float]]:

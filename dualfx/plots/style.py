@@ -34,6 +34,8 @@ SETTINGS: dict[Any, Any] = {
     "ytick.labelsize": 8,
     "lines.linewidth": 1.6,
     "hatch.linewidth": 0.5,
+    "figure.constrained_layout.w_pad": 0.1,
+    "figure.constrained_layout.h_pad": 0.06,
     "legend.frameon": False,
     "text.parse_math": False,  # a user's "$" is a dollar sign
     "text.usetex": False,
@@ -84,7 +86,7 @@ def label(axes: Axes, variable: xr.DataArray, along: xr.DataArray | None = None)
     if along is not None:
         axes.set_xlabel(str(along.attrs.get("long_name", "")))
         if along.dtype.kind in "iu":
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 4, 5, 10]))
+            axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 4, 5, 10]))
 
 
 def zero_line(axes: Axes) -> None:
