@@ -25,14 +25,14 @@ from dualfx.blocks.iran.households import Households, PrivateCapital
 from dualfx.blocks.iran.markets import Markets
 from dualfx.blocks.iran.monetary_regimes import FiscalDominance, MonetaryRegime, MoneyGrowthRule, TaylorRule
 from dualfx.blocks.iran.oil import OilEarnings, OilSector
-from dualfx.blocks.iran.peg import HardPeg
+from dualfx.blocks.iran.peg import CurrencyBoard, HardPeg
 from dualfx.blocks.iran.producers import Exporters, PriceSetting, Producers
 from dualfx.blocks.iran.sanctions import Sanctions
 from dualfx.errors import require_known
 from dualfx.language import Block
 
 __all__ = [
-    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket",
+    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket", "CurrencyBoard",
     "DualRate", "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate", "Foreign",
     "Government", "GovernmentBasket", "HardPeg", "Households", "ImportBasket", "InvestmentBasket",
     "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule", "NoPurchases", "OilEarnings", "OilFund",
@@ -52,7 +52,9 @@ MONETARY_REGIMES: dict[str, type[Block]] = {
     "growth": MoneyGrowthRule,
     "taylor": TaylorRule,
     "fiscal": FiscalDominance,
+    "board": CurrencyBoard,
 }
+CORE_MONETARY_REGIMES = ("growth", "taylor", "fiscal")
 
 
 def iran_blocks(fx: str, money: str) -> list[Block]:

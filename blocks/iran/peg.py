@@ -1,7 +1,8 @@
 """A hard peg of the official rate."""
 
 from dualfx.blocks.iran.fx_regimes import ExchangeRateRegime, OneAccount, OneRate
-from dualfx.language import Eq, Input, Shock, log
+from dualfx.blocks.iran.monetary_regimes import MonetaryRegime
+from dualfx.language import Eq, Input, Shock, log, steady
 
 
 class Peg(ExchangeRateRegime):
@@ -24,3 +25,11 @@ class Peg(ExchangeRateRegime):
 
 class HardPeg(OneAccount, OneRate, Peg):
     """One market, in which the bank buys and sells without limit at the official rate."""
+
+
+class CurrencyBoard(MonetaryRegime):
+    """The monetary side of a peg: the bank's credit stands still, so money comes and goes with reserves."""
+
+    domestic_credit = Input()
+
+    monetary_rule = Eq(domestic_credit, steady(domestic_credit))

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from dualfx.arrays import Floats
-from dualfx.blocks.iran import MONETARY_REGIMES, CORE_FX_REGIMES
+from dualfx.blocks.iran import CORE_FX_REGIMES, CORE_MONETARY_REGIMES
 from dualfx.errors import ModelError
 from dualfx.models.datasets import refuse_clash
 from dualfx.models.loss import Loss, Weights, as_loss, volatilities
@@ -26,7 +26,9 @@ def iran_regimes(**settings: Any) -> dict[str, Model]:
     """
     source = {"calibration": settings.pop("calibration")} if "calibration" in settings else {}
     models = {
-        f"{fx}/{money}": iran(fx, money, **source) for fx in CORE_FX_REGIMES for money in MONETARY_REGIMES
+        f"{fx}/{money}": iran(fx, money, **source)
+        for fx in CORE_FX_REGIMES
+        for money in CORE_MONETARY_REGIMES
     }
     return with_own_parameters(models, settings)
 

@@ -1,4 +1,4 @@
-"""Damped Newton's method on a stack, and continuation in the size of the disturbance."""
+"""Damped Newton's method on a stack."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,8 @@ from dualfx.solvers.paths.stack import Factors, Stack
 
 # On a residual relative to its equation's terms: what is sought, and what will do when rounding bars more.
 SOUGHT, TOLERANCE = 2e-14, 1e-11
-WAYPOINT = 1e-7  # enough on the way to the full disturbance
 FAST = 0.4  # old factors stay in use while each step shrinks the residuals to this share
 LARGEST_LOG_STEP = 3.0
-SHORTEST_STRIDE = 1 / 512
-MOST_FACTORISATIONS = 15
-MOST_STRIDES = 120
 
 
 @dataclass(frozen=True)
@@ -27,24 +23,15 @@ class Attempt:
     solved: bool
 
 
-@dataclass(frozen=True)
-class Breakdown:
-    """Continuation solved `share` of the disturbance with the table `last`, and `failed` just beyond it."""
-
-    share: float
-    before_last: Floats
-    last: Floats
-    failed: Attempt
-
-
 def newton(
     stack: Stack,
     table: Floats,
     factors: Factors | None = None,
     offset: "Floats | float" = 0.0,
     sought: float = SOUGHT,
+    patience: int = 14,
 ) -> Attempt:
-    """Make the residuals equal `offset`, starting from `table`."""
+    """Make the residuals equal `offset`, starting from `table`, with at most `patience` factorisations."""
     table = table.copy()
     stack.close(table)
     sizes, residuals = stack.sizes(table), stack.residuals(table) - offset
@@ -69,7 +56,7 @@ def newton(
             table, residuals = moved
             merits.append(_merit(residuals / sizes))
         if not moved or merits[-1] > FAST * merits[-2]:
-            if error < TOLERANCE or (exact and not moved) or factorised >= MOST_FACTORISATIONS:
+            if error < TOLERANCE or (exact and not moved) or factorised >= patience:
                 break
             factors, dates = None, stack.horizon
     errors = np.nan_to_num(np.abs(residuals / stack.sizes(table)), nan=np.inf, posinf=np.inf)
@@ -100,29 +87,3 @@ def _line_search(
         if _merit(residuals / sizes) < limit:
             return trial, residuals
     return None
-
-
-def continuation(stack: Stack, origin: Floats, goal: Floats) -> Attempt | Breakdown:
-    """Solve for the history and shocks of `goal`, by moving there from those of `origin` as fast as will solve.
-
-    The origin need not be a solution: whatever residuals it has are taken away at the same pace.
-    """
-    origin = origin.copy()
-    stack.close(origin)
-    offset = np.nan_to_num(stack.residuals(origin), nan=0, posinf=0, neginf=0)
-    before_last, last, done, stride, previous = origin, origin, 0.0, 1.0, np.inf
-    for _ in range(MOST_STRIDES):
-        share = min(done + stride, 1.0)
-        start = goal + (1 - share) * (origin - goal)
-        start[stack.unknown] = (last + (last - before_last) * min((share - done) / previous, 1))[
-            stack.unknown
-        ]
-        attempt = newton(stack, start, None, (1 - share) * offset, SOUGHT if share == 1 else WAYPOINT / 100)
-        if attempt.solved and share == 1:
-            return attempt
-        if attempt.solved:
-            before_last, last, previous, done = last, attempt.table, share - done, share
-            stride = 1.5 * previous
-        elif (stride := (share - done) / 3) < SHORTEST_STRIDE:
-            break
-    return Breakdown(done, before_last, last, attempt)

@@ -7,9 +7,10 @@ import numpy as np
 
 from dualfx.arrays import Floats
 from dualfx.errors import ModelError, SolveError, listing, warn
+from dualfx.solvers.paths.continuation import Breakdown, continuation
 from dualfx.solvers.paths.failure import PathError, explain
 from dualfx.solvers.paths.history import Start, history
-from dualfx.solvers.paths.newton import Attempt, Breakdown, continuation, newton
+from dualfx.solvers.paths.newton import Attempt, newton
 from dualfx.solvers.paths.stack import Stack
 from dualfx.solvers.paths.table import Columns, Regime
 from dualfx.solvers.paths.tail import Tail
@@ -59,7 +60,9 @@ def solve_path(problem: Problem, events: Events, periods: int) -> Path:
                 tails[final], plan = _tail(final, changed=final is not early), None
             waiting = max(events.at - first, 0) if final is not early else 0
             shocks = _known_shocks(columns, events, first)
-            stack = Stack(early, tails[final], first, waiting, max(len(shocks) + lags, waiting) + MARGIN)
+            stack = Stack(
+                early, final, tails[final], first, waiting, max(len(shocks) + lags, waiting) + MARGIN
+            )
             origin = _at_rest(stack) if plan is None else _resized(stack, plan)
             goal = origin.copy()
             goal[:lags], goal[lags : lags + len(shocks), columns.count :] = past, shocks
@@ -113,7 +116,7 @@ def _known_shocks(columns: Columns, events: Events, first: int) -> Floats:
 def _at_rest(stack: Stack) -> Floats:
     """Each date at the steady state of its own model."""
     columns, first = stack.columns, stack.first
-    table = stack.tail.regime.balanced(first - columns.lags, first + stack.horizon + columns.leads)
+    table = stack.late.balanced(first - columns.lags, first + stack.horizon + columns.leads)
     if stack.waiting:
         own = stack.early.own
         earlier = stack.early.balanced(first - columns.lags, first + stack.waiting)

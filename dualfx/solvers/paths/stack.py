@@ -1,6 +1,6 @@
 """The equations of all dates as one system, and the solution of its sparse Jacobian."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,13 +14,14 @@ from dualfx.solvers.paths.tail import Tail
 
 @dataclass(frozen=True)
 class Stack:
-    """The `horizon` dates from `first` on. The first `waiting` are under `early`, and the rest under the tail's.
+    """The `horizon` dates from `first` on. The first `waiting` are under `early`, and the rest under `late`.
 
     Its table starts `lags` rows before the first date and ends `leads` rows after the last. A variable that a
     date's model lacks has no equation there, and stands still.
     """
 
     early: Regime
+    late: Regime
     tail: Tail
     first: int
     waiting: int
@@ -35,15 +36,18 @@ class Stack:
         """The part of the table that is solved for."""
         return slice(self.columns.lags, self.columns.lags + self.horizon), slice(self.columns.count)
 
+    def rounded(self, width: float) -> "Stack":
+        return replace(self, early=self.early.rounded(width), late=self.late.rounded(width))
+
     def spans(self, dates: int) -> list[tuple[Regime, int, int]]:
         """The regimes of the first dates, each with its range."""
-        spans = [(self.early, 0, self.waiting), (self.tail.regime, self.waiting, dates)]
+        spans = [(self.early, 0, self.waiting), (self.late, self.waiting, dates)]
         return [span for span in spans if span[1] < span[2]]
 
     @cached_property
     def _last_balanced(self) -> Floats:
         end = self.first + self.horizon
-        return self.tail.regime.balanced(end - self.columns.lags, end + self.columns.leads)
+        return self.late.balanced(end - self.columns.lags, end + self.columns.leads)
 
     def close(self, table: Floats) -> None:
         """Fill the rows past the horizon from the stable manifold."""
@@ -67,7 +71,7 @@ class Stack:
         return found
 
     def equation(self, date: int, row: int) -> str:
-        regime = self.early if date < self.waiting else self.tail.regime
+        regime = self.early if date < self.waiting else self.late
         return regime.problem.structure.labels[row]
 
 

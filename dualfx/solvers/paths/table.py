@@ -8,7 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dualfx.arrays import Floats, Indices, Mask
 from dualfx.assembly.program import Program
+from dualfx.assembly.structure import Structure
 from dualfx.errors import ModelError
+from dualfx.solvers.paths.kinks import has_corners, with_round_corners
 from dualfx.solvers.problem import Problem
 
 CHUNK = 1024  # dates evaluated at once, which bounds the memory of a program's intermediate results
@@ -39,9 +41,11 @@ class Columns:
 class Regime:
     """One model's equations, as they read the table."""
 
-    def __init__(self, problem: Problem, columns: Columns) -> None:
-        self.problem, self.columns = problem, columns
-        structure, index = problem.structure, columns.index
+    def __init__(self, problem: Problem, columns: Columns, structure: Structure | None = None) -> None:
+        self.problem, self.columns, self.values = problem, columns, problem.values
+        self.structure = structure = structure or problem.structure
+        index = columns.index
+        self._at_rest: Floats | float = 0.0
         self.count = len(problem.system.equations)
         self.own: Indices = np.array([index[name] for name in problem.system.variable_index], dtype=np.intp)
         self.absent: Indices = np.setdiff1d(np.arange(columns.count), self.own)
@@ -53,10 +57,33 @@ class Regime:
         self.rows, self.sources = structure.rows[self.entries], self._source[self._slots]
         self.shifts = structure.shift[self._slots]
 
+    def rounded(self, width: float) -> "Regime":
+        """With round corners, and shifted so that the steady state stays where it is."""
+        if not has_corners(self.structure):
+            return self
+        regime, lags = Regime(self.problem, self.columns, self._round), self.columns.lags
+        regime.values = np.append(self.values, width)
+        around = self.columns.levels(self.balanced(-lags, 1 + self.columns.leads))
+        regime._at_rest = regime.residuals(around, lags, lags + 1)
+        return regime
+
+    @cached_property
+    def _round(self) -> Structure:
+        return with_round_corners(self.problem.system)
+
+    @cached_property
+    def _undated(self) -> Floats:
+        """The slots that belong to no date."""
+        problem = self.problem
+        known = dict(zip(problem.structure.slots, problem.steady.slots.tolist(), strict=True))
+        levels = dict(zip(problem.system.variable_index, problem.steady.levels.tolist(), strict=True))
+        slots = [known.get(slot, levels.get(slot[0], 0.0)) for slot in self.structure.slots]
+        return np.array(slots)[~self.structure.dated, None]
+
     def reach(self, side: int) -> dict[str, int]:
         """How far back (side -1) or ahead (+1) the equations read each name."""
         found: dict[str, int] = {}
-        for name, timing in self.problem.structure.slots:
+        for name, timing in self.structure.slots:
             if isinstance(timing, int) and timing * side > found.get(name, 0):
                 found[name] = timing * side
         return found
@@ -73,12 +100,12 @@ class Regime:
 
     def residuals(self, levels: Floats, first: int, last: int) -> Floats:
         """Each equation's residual, at the rows of `levels` from `first` up to `last`."""
-        chunks = self._run(self.problem.structure.residuals, levels, first, last)
-        return np.vstack([output[: self.count].T for _, output in chunks])
+        chunks = self._run(self.structure.residuals, levels, first, last)
+        return np.vstack([output[: self.count].T for _, output in chunks]) - self._at_rest
 
     def slopes(self, levels: Floats, first: int, last: int) -> Floats:
         """The derivatives in what the table stores."""
-        structure, logged = self.problem.structure, self.columns.logged[self.sources, None]
+        structure, logged = self.structure, self.columns.logged[self.sources, None]
         chunks = self._run(structure.linearization, levels, first, last)
         positions = len(structure.labels) + self.entries
         return np.vstack([(out[positions] * np.where(logged, at[self._slots], 1)).T for at, out in chunks])
@@ -103,10 +130,8 @@ class Regime:
     def _run(
         self, program: Program, levels: Floats, first: int, last: int
     ) -> Iterator[tuple[Floats, Floats]]:
-        structure = self.problem.structure
-        undated = ~structure.dated
         for start in range(first, last, CHUNK):
             windows = sliding_window_view(levels, min(CHUNK, last - start), axis=0)
-            slots = windows[start + structure.shift, self._source]
-            slots[undated] = self.problem.steady.slots[undated, None]
-            yield slots, program.over(slots, self.problem.values)
+            slots = windows[start + self.structure.shift, self._source]
+            slots[~self.structure.dated] = self._undated
+            yield slots, program.over(slots, self.values)
