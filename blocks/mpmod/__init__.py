@@ -3,6 +3,7 @@
 from dualfx.blocks.mpmod.alternatives import HodrickPrescott, OutputWithoutPolicy
 from dualfx.blocks.mpmod.capacity import Capacity
 from dualfx.blocks.mpmod.labour import LabourMarket
+from dualfx.blocks.mpmod.lower_bound import LowerBound
 from dualfx.blocks.mpmod.monetary import MonetaryPolicy, TermStructure
 from dualfx.blocks.mpmod.output import Output
 from dualfx.blocks.mpmod.prices import Prices
@@ -13,6 +14,7 @@ __all__ = [
     "Capacity",
     "HodrickPrescott",
     "LabourMarket",
+    "LowerBound",
     "MonetaryPolicy",
     "Output",
     "OutputWithoutPolicy",

@@ -55,6 +55,8 @@ class Structure:
         self.columns: Indices = np.array([entry[1] for entry in entries], dtype=np.intp)
         self.residuals = Program(tape, residuals)
         self.linearization = Program(tape, residuals + [entry[2] for entry in entries])
+        sides = [recorder.record(side) for row in system.targets for side in (row.left, row.right)]
+        self.target_sides = Program(tape, sides)
         self.constants = Program(tape, [recorder.constant(constant.name) for constant in system.constants])
         guesses = [sympy.Integer(v.positive) if v.guess is None else v.guess for v in system.variables]
         self.guesses = Program(tape, [recorder.record(guess) for guess in guesses])

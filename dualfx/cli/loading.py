@@ -29,17 +29,11 @@ def load_models(
     names: Sequence[str], calibration: str | None = None, settings: Sequence[str] | None = None
 ) -> dict[str, Model]:
     """Models by a short label. A setting goes to those that use it; if none does, all say so."""
+    from dualfx.models.ranking import with_own_parameters
+
     one_family = all(name.startswith("iran:") for name in names)
     models = {name.removeprefix("iran:") if one_family else name: _load(name, calibration) for name in names}
-    values = words.values(settings)
-    known = {label: {*model._assembly.constants, *model._assembly.options} for label, model in models.items()}
-    unused = set(values).difference(*known.values())
-    return {
-        label: model.with_parameters(
-            **{name: values[name] for name in values if name in known[label] | unused}
-        )
-        for label, model in models.items()
-    }
+    return with_own_parameters(models, words.values(settings))
 
 
 def _load(name: str, calibration: str | None) -> Model:
@@ -62,6 +56,8 @@ def _shipped(name: str, options: dict[str, Any]) -> Model:
     parts = variant.split("/") if variant else []
     if family == "iran" and len(parts) <= 2:
         return dualfx.iran(*parts, **options)
+    if name == "pegged":
+        return dualfx.pegged_exporter(**options)
     if family == "mpmod":
         require_known(parts, MPMOD_VARIANTS, "variant of mpmod")
         return dualfx.mpmod(

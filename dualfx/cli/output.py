@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dualfx.formats.results import FIGURES, NUMBERS, checked_suffix, save
+from dualfx.formats.results import FIGURES, NUMBERS, checked_suffix, rounded, save
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,13 +23,7 @@ def say(text: object = "") -> None:
 
 
 def cell(value: object) -> str:
-    if not isinstance(value, float):
-        return printable(value)
-    if value != value:
-        return "-"
-    if abs(value) < 1e-11:
-        return "0"
-    return f"{value:.3f}" if 0.01 <= abs(value) < 1e6 else f"{value:.3g}"
+    return printable(rounded(value))
 
 
 def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

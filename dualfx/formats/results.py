@@ -26,6 +26,17 @@ def checked_suffix(path: PathLike, allowed: tuple[str, ...] = FIGURES + NUMBERS)
     return suffix
 
 
+def rounded(value: object) -> str:
+    """A table's cell for people to read. Rounding noise shows as zero."""
+    if not isinstance(value, float):
+        return str(value)
+    if value != value:
+        return "-"
+    if abs(value) < 1e-11:
+        return "0"
+    return f"{value:.3f}" if 0.01 <= abs(value) < 1e6 else f"{value:.3g}"
+
+
 def as_table(result: xr.Dataset) -> pd.DataFrame:
     """A column per variable and a row for each combination of the dimensions; or one row per scalar."""
     if result.dims:

@@ -124,8 +124,13 @@ def _prior(name: str, table: Any) -> Prior:
     example = f'{name} = {{ family = "beta", mean = 0.9, sd = 0.05 }}'
     if not isinstance(table, dict) or not {"family", "mean", "sd"} <= set(table):
         raise ModelError(f"The prior of '{name}' needs a family, a mean and an sd, as in {example}.")
-    require_known(table, ("family", "mean", "sd", "lower", "upper", "start"), f"key in the prior of '{name}'")
-    numbers: dict[str, Any] = {key: value for key, value in table.items() if key != "family"}
-    if not all(map(_is_number, numbers.values())):
-        raise ModelError(f"The prior of '{name}' must hold numbers, as in {example}.")
+    require_known(
+        table, ("family", "mean", "sd", "lower", "upper", "support", "start"), f"key in the prior of '{name}'"
+    )
+    numbers: dict[str, Any] = {key: value for key, value in table.items() if key not in ("family", "support")}
+    ends = table.get("support", [-math.inf, math.inf])
+    if not isinstance(ends, list) or len(ends) != 2 or not all(map(_is_number, [*numbers.values(), *ends])):
+        raise ModelError(f"The prior of '{name}' must hold numbers, and two for `support`, as in {example}.")
+    if "support" in table:
+        numbers["support"] = tuple(None if math.isinf(end) else end for end in ends)
     return Prior(str(table["family"]), **numbers)

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from dualfx.arrays import Floats
 from dualfx.errors import listing, require_known, warn
 from dualfx.language.declarations import finite_number, whole_number
 from dualfx.models.datasets import dataset, deviation_units, level_attributes
+from dualfx.notation.printer import Printer
 from dualfx.solvers.moments import autocovariances, split_roots
 from dualfx.solvers.problem import Problem
 
@@ -49,6 +51,23 @@ class Dynamics:
             c.name: {"long_name": c.description, "units": c.kind} for c in self._problem.system.constants
         }
         return dataset(np.array(list(self._problem.constants.values())), words, {})
+
+    @property
+    def targets(self) -> pd.DataFrame:
+        """Each steady-state target: its equation, the two sides' values, and the parameter that it pins."""
+        problem, printer = self._problem, Printer(self._problem.system)
+        sides = problem.structure.target_sides(problem.steady.slots, problem.values).reshape(-1, 2)
+        rows = [
+            [
+                printer.equation(row),
+                wanted,
+                achieved,
+                f"{row.pins} = {problem.constants[row.pins]:.6g}" if row.pins else "",
+            ]
+            for row, (achieved, wanted) in zip(problem.system.targets, sides, strict=True)
+        ]
+        labels = pd.Index([row.label for row in problem.system.targets], name="target")
+        return pd.DataFrame(rows, labels, ["equation", "wanted", "achieved", "pins"])
 
     def irf(
         self,

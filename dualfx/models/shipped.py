@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dualfx.blocks.iran import iran_blocks
+from dualfx.blocks.iran import OilFund, iran_blocks
 from dualfx.blocks.mpmod import HodrickPrescott, mpmod_blocks
 from dualfx.errors import ModelError, listing
 from dualfx.files import PathLike
@@ -11,7 +11,8 @@ from dualfx.models.calibration import load_calibration
 from dualfx.models.model import Model
 
 HIGHLIGHTS = {
-    "iran": "gdp nonoil_output consumption investment inflation policy_rate market_real_rate fx_premium fx_reserves",
+    "iran": "gdp nonoil_output consumption investment inflation policy_rate market_real_rate fx_premium fx_reserves "
+    "oil_fund",
     "mpmod": "output_gap potential_growth nairu neutral_rate inflation rate_1y",
 }
 
@@ -24,9 +25,9 @@ def iran(
     Parameters
     ----------
     fx
-        "dual", "unified", "managed" or "float".
+        "dual", "unified", "managed", "float" or "peg".
     money
-        "growth", "taylor" or "fiscal".
+        "growth", "taylor", "fiscal" or "board".
     calibration
         A shipped calibration's name, or a TOML file.
     parameters
@@ -35,6 +36,12 @@ def iran(
     return _model(
         iran_blocks(fx, money), "iran", f"Iran ({fx}, {money})", "quarterly", calibration, parameters
     )
+
+
+def pegged_exporter(calibration: PathLike = "pegged", **parameters: Any) -> Model:
+    """An illustrative oil exporter with a hard peg, a currency board and an oil fund. It is no real country."""
+    blocks = [*iran_blocks("peg", "board"), OilFund()]
+    return _model(blocks, "iran", "A pegged exporter (illustrative)", "quarterly", calibration, parameters)
 
 
 def mpmod(

@@ -32,7 +32,7 @@ def _is_harmless(symbol: str) -> bool:
         if depth < 0:
             return False
     commands = re.findall(r"\\([A-Za-z]*)", symbol)
-    return not depth and not re.search(r"[#$%&~]|\^\^", symbol) and all(map(HARMLESS.fullmatch, commands))
+    return not depth and not re.search(r"[#$%&~<>\"]|\^\^", symbol) and all(map(HARMLESS.fullmatch, commands))
 
 
 class LatexPrinter(Printer):

@@ -10,7 +10,13 @@ from dualfx.files import PathLike, atomic_path
 
 
 def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
-    """Write a table atomically, in UTF-8, with every digit of its numbers.
+    """Write a table atomically, as `csv_bytes` gives it."""
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(csv_bytes(frame))
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """A table in UTF-8, with every digit of its numbers.
 
     The index is written first, unless it is an unnamed count of the rows. Text that a spreadsheet would run
     as a formula gets an apostrophe before it.
@@ -24,9 +30,8 @@ def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
     writer.writerow(map(_cell, [*(level.name for level in levels), *titles]))
     writer.writerows(zip(*(map(_cell, column.tolist()) for column in columns), strict=True))
     text = buffer.getvalue()
-    with atomic_path(path) as temporary:
-        # Excel takes UTF-8 for a code page unless a byte-order mark says otherwise.
-        temporary.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    # Excel takes UTF-8 for a code page unless a byte-order mark says otherwise.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def _cell(value: object) -> str:

@@ -1,0 +1,145 @@
+"""What a page is made of. Everything here is plain text and numbers; the template escapes it all."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from dualfx.formats.data.writer import csv_bytes
+from dualfx.formats.results import as_table
+
+NORMAL_95TH = 1.6448536269514722
+
+
+@dataclass(frozen=True)
+class Headline:
+    value: str
+    words: str
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str
+    address: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`mark` is a class for its look, such as "assumed". A folded table opens on a click, and for print."""
+
+    kind: ClassVar = "table"
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
+    mark: str = ""
+    folded: bool = False
+    download: Download | None = None
+
+
+@dataclass(frozen=True)
+class Picture:
+    kind: ClassVar = "picture"
+    address: str
+    description: str
+    download: Download
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels that the page draws itself, so that they follow the chooser and the width of the screen."""
+
+    kind: ClassVar = "chart"
+    data: dict[str, Any]
+    download: Download
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Rows of a name and the pieces of MathML between which a line may break."""
+
+    kind: ClassVar = "equations"
+    block: str
+    description: str
+    rows: Sequence[tuple[str, Sequence[str]]]
+
+
+@dataclass
+class Section:
+    title: str
+    text: str
+    items: list[Table | Picture | Chart | Equations] = field(default_factory=list)
+    headlines: list[Headline] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+
+def _address(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def download(name: str, numbers: Any) -> Download:
+    """A CSV file inside the page, from a Dataset or a DataFrame."""
+    frame = as_table(numbers) if isinstance(numbers, xr.Dataset) else numbers
+    return Download(f"{name}.csv", _address("text/csv", csv_bytes(frame)))
+
+
+def picture(name: str, figure: Figure, description: str, numbers: Any) -> Picture:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return Picture(_address("image/svg+xml", buffer.getvalue()), description, download(name, numbers))
+
+
+def chart(
+    name: str,
+    result: xr.Dataset,
+    variables: Sequence[str],
+    *,
+    shown: Sequence[str] = (),
+    first_shock: str = "",
+) -> Chart:
+    """A panel per variable and a line per regime or scenario. With `shown`, the reader chooses among the lines."""
+    along = "time" if "time" in result.dims else "period"
+    result = result[
+        [name for variable in variables for name in (variable, f"{variable}_std") if name in result]
+    ]
+    across = next((dimension for dimension in ("regime", "scenario") if dimension in result.dims), None)
+    lines = result[across].values.tolist() if across else [""]
+    shocks = result["shock"].values.tolist() if "shock" in result.dims else []
+
+    def cube(variable: str, factor: float = 1) -> Any:
+        """Numbers by shock, line and date, as short as a drawing allows."""
+        values = (
+            result[variable].transpose("shock", across or "regime", along, missing_dims="ignore").values
+            * factor
+        )
+        values = np.where(np.abs(values) < 1e-11, 0, values).reshape(len(shocks) or 1, len(lines), -1)
+        return [
+            [[float(f"{v:.6g}") if np.isfinite(v) else None for v in line] for line in group]
+            for group in values
+        ]
+
+    x = result[along].values
+    data = {
+        "x": (x.astype("M8[M]").astype(int) / 12 + 1970 if x.dtype.kind == "M" else x).tolist(),
+        "along": result[along].attrs.get("long_name", ""),
+        "lines": lines,
+        "shown": list(shown),
+        "shocks": [{"name": shock, "words": result.attrs.get(f"shock_{shock}", shock)} for shock in shocks],
+        "firstShock": shocks.index(first_shock) if first_shock in shocks else 0,
+        "known": known if isinstance(known := result.attrs.get("history_periods"), int) else None,
+        "panels": [
+            {
+                "name": variable,
+                "title": result[variable].long_name,
+                "unit": result[variable].units,
+                "values": cube(variable),
+                "band": cube(f"{variable}_std", NORMAL_95TH) if f"{variable}_std" in result else None,
+            }
+            for variable in variables
+        ],
+    }
+    return Chart(data, download(name, result))
