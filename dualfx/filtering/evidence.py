@@ -1,6 +1,7 @@
 """All that a filter is told: data, judgments, and how large the shocks are at each date."""
 
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from dualfx.arrays import Floats, Indices
 from dualfx.assembly.system import System
 from dualfx.errors import DataError, require_known
 from dualfx.filtering.batches import Batches, cut
+from dualfx.filtering.fingerprints import fingerprint
 from dualfx.filtering.readings import Readings, Table, as_frame, numbers_of, read_table
 from dualfx.filtering.timeline import Timeline
 from dualfx.language.declarations import finite_number
@@ -53,6 +55,9 @@ class Evidence:
         return replace(self, timeline=self.timeline.covering(np.array(dates)))
 
 
+_RECENT: deque[tuple[Hashable, Evidence]] = deque(maxlen=4)
+
+
 def gather(
     system: System,
     frequency: str | None,
@@ -62,19 +67,30 @@ def gather(
     judgments: "Table | None" = None,
     shock_scale: "Table | None" = None,
 ) -> Evidence:
-    """Check a user's tables against a model."""
-    names, frame = series_names(system), as_frame(data)
-    errors = dict(measurement_error or {})
+    """Check a user's tables against a model. The last few are remembered by content, for loops over parameters."""
+    names, errors = series_names(system), dict(measurement_error or {})
     require_known(errors, names, "variable to give a measurement error", DataError)
     for name, size in errors.items():
         if finite_number(f"measurement error of {name}", size) < 0:
             raise DataError(
                 f"The measurement error of '{name}' is a standard deviation. Make it zero or more."
             )
+    key = (
+        (*names, len(system.shocks), frequency),
+        tuple((name, float(size)) for name, size in errors.items()),
+        *map(fingerprint, (data, judgments, shock_scale)),
+    )
+    for known, evidence in tuple(_RECENT):
+        if known == key:
+            return evidence
+    frame = as_frame(data)
     timeline = Timeline.of(frame.index, frequency)
     scales = {} if shock_scale is None else _shock_scales(system, timeline, shock_scale)
     evidence = Evidence(names, timeline, read_table(frame, names, timeline, errors), scales)
-    return evidence if judgments is None else evidence.with_readings(evidence.read(judgments))
+    if judgments is not None:
+        evidence = evidence.with_readings(evidence.read(judgments))
+    _RECENT.appendleft((key, evidence))
+    return evidence
 
 
 def _shock_scales(system: System, timeline: Timeline, table: Table) -> dict[int, Floats]:

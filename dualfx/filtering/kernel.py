@@ -64,14 +64,16 @@ def _log_likelihood(space: StateSpace, evidence: Evidence) -> float | None:
         math.sqrt(variances.max()), np.abs(space.problem.first_order.impact @ factor).max(initial=0)
     )
     least = np.maximum(CLEAR * terms, 1e-8 * largest * space.units[batches.series])
-    if not (sizes > least[batches.columns]).all():
+    margin = float((sizes / least[batches.columns]).min())
+    if not margin > 1:
         return None
     if len(errors) == 1:
         misfit: float | None = float(errors[0] @ errors[0])
     else:
         reach = np.linalg.norm(space.loading[batches.series], axis=1)[batches.columns] / sizes
         misfit = _diffuse_misfit(errors, np.linalg.norm(space.diffuse, axis=0), math.sqrt(reach @ reach))
-    if misfit is None:
+    # Data far from what the model expects magnify rounding, and need a wider margin.
+    if misfit is None or misfit > 10 * len(sizes) * margin**2:
         return None
     return -(len(sizes) * math.log(2 * math.pi) + misfit) / 2 - float(np.log(sizes * slopes).sum())
 
@@ -123,6 +125,8 @@ def _innovations(
     sizes, errors = np.empty(len(deviations)), np.empty((borders, len(deviations)))
     count, noisy = 0, noise.any()
     for number, chosen in batches.steps:
+        if failed:
+            break
         loading, added = joints[number]
         root = loading.dot(factor[count:, count:-borders])
         count = chosen.stop - chosen.start
@@ -131,12 +135,9 @@ def _innovations(
         covariance[-borders, :count] += deviations[chosen]
         if noisy:
             covariance.T.reshape(-1)[:: len(added) + 1][:count] += noise[chosen]
-        if not failed:
-            factor, failed = lapack.dpotrf(covariance, 1, 1, 1)
-        if failed:
-            return None
+        factor, failed = lapack.dpotrf(covariance, 1, 1, 1)
         sizes[chosen], errors[:, chosen] = factor.diagonal()[:count], factor[-borders:, :count]
-    return sizes, errors
+    return None if failed else (sizes, errors)
 
 
 def _diffuse_misfit(errors: Floats, lengths: Floats, reach: float) -> float | None:

@@ -55,7 +55,7 @@ def least_squares(
     state = system.evaluate(start)
     rows = np.arange(len(state.residuals)) if group is None else np.array(group.rows, dtype=np.intp)
     columns = np.arange(len(start)) if group is None else np.array(group.columns, dtype=np.intp)
-    slow = 0
+    slow, best, stalled = 0, np.inf, 0
     for _ in range(200 if len(rows) and len(columns) else 0):
         error = state.errors[rows].max()
         matrix, weights, stretch = equilibrated(state, rows, columns)
@@ -72,7 +72,10 @@ def least_squares(
             break
         state = system.evaluate(point)
         slow = slow + 1 if trial @ trial > 0.99 * merit else 0
-        if slow > 8 or (slow and error < TOLERANCE):
+        # The merit also falls when all levels merely shrink, which leaves the relative errors as they were.
+        overall = float(np.linalg.norm(state.errors[rows]))
+        best, stalled = (overall, 0) if overall < 0.9 * best else (best, stalled + 1)
+        if slow > 8 or stalled > 60 or (slow and error < TOLERANCE):
             break
     return state
 
@@ -97,7 +100,7 @@ def in_order(system: StaticSystem, start: Floats, *, damped: bool = False) -> Fl
 def from_nearby(system: StaticSystem, start: Floats, rows: Indices, columns: Indices) -> Evaluation | None:
     """Plain Newton on a square part that is known to be regular near `start`, or None if it does not converge."""
     state, size = system.evaluate(start), np.inf
-    for _ in range(12):
+    for iteration in range(12):
         error = state.errors.max()
         if error < ROUNDING or (error < TOLERANCE and size < 1e-7):
             return state
@@ -107,7 +110,8 @@ def from_nearby(system: StaticSystem, start: Floats, rows: Indices, columns: Ind
         matrix = state.jacobian.take(rows, 0).take(columns, 1) * (weights[:, None] * state.typical[columns])
         *_, step, singular = lapack.dgesv(matrix, -state.residuals[rows] * weights)
         size = np.abs(step).max()
-        if singular or not size < 10:
+        # Only the first step may be huge, as it rightly is where the equations are linear.
+        if singular or not size < (10 if iteration else np.inf):
             return None
         state = system.evaluate(_moved(system, state, columns, step))
     return state if state.errors.max() < TOLERANCE and not len(rows) else None
