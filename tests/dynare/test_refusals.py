@@ -24,6 +24,11 @@ FILES = Path(__file__).parent / "files"
         ("a = 1;\ndisp(eval('1'))", "line 3: .* could change the model"),
         ("s = load('f');\nq = s.a;\na = q;", "line 2: .*'load'"),
         ("q = 1;\n[r, q] = split(2);\na = q;", "line 3: .*'split'"),
+        ("s.a = 1;\ns = load('f');\nq = s.a;\na = q;", "line 3: .*'load'"),
+        (
+            "a = 1; var z; model; z = x; end; shocks; corr x, z = 0;\ncorr x, z = 0.5; end;",
+            "line 3: Measurement",
+        ),
         ("v = [1 2];\nv(5) = 3;\na = sum(v);", "line 3: "),
         ("a = 1;\nif rand > 0.5\na = 2;\nend", "line 3: dualfx cannot tell what 'if rand > 0.5' decides"),
         ("a = 1; \nq = 1;\nwhile q < 3, q = q + 1; end\na = q;", "line 4: dualfx cannot tell"),
@@ -31,6 +36,10 @@ FILES = Path(__file__).parent / "files"
         ("a = 1;\nif rand > 0\nshocks; var e = 1; end;\nend", "line 3: .* runs shocks"),
         ("a = 1;\nif 0", "line 3: This if is never closed"),
         ("a = 1;\nplanner_objective x^2;\nramsey_model;", "line 4: .* optimal policy"),
+        (
+            "a = 1; estimated_params; a, 2; end;\nidentification;",
+            "line 3: .* changes the estimated parameters",
+        ),
         ("a = 1;\nosr;", "line 3: osr replaces parameters"),
         ("load_params_and_steady_state('f.txt');", "line 2: .* another file"),
         ("a = 1; steady;\na = x;", "line 2: A later value uses the steady state of 'x'"),

@@ -8,6 +8,8 @@ def _words(text: str) -> frozenset[str]:
 DECLARATIONS = _words("var varexo varexo_det parameters trend_var log_trend_var model_local_variable")
 SOLVING = _words("stoch_simul estimation method_of_moments")
 SIMULATING = _words("simul perfect_foresight_solver extended_path occbin_solver calib_smoother")
+# These leave estimated parameters at other values than they found them.
+RESETTING = _words("identification dynare_sensitivity")
 ESTIMATED = _words("estimated_params estimated_params_init estimated_params_bounds")
 
 _POLICY = (
@@ -45,14 +47,15 @@ KEYWORDS = (
     DECLARATIONS
     | SOLVING
     | SIMULATING
+    | RESETTING
     | BLOCKS
     | {*REFUSED_ANYWHERE, *REFUSED}
     | _words(
         """predetermined_variables varobs varexobs steady resid check model_info model_diagnostics
         model_options periods perfect_foresight_setup rplot histval_file forecast conditional_forecast
         plot_conditional_forecast smoother2histval dsample shock_decomposition realtime_shock_decomposition
-        plot_shock_decomposition squeeze_shock_decomposition initial_condition_decomposition identification
-        dynare_sensitivity model_comparison unit_root_vars prior_function posterior_function
+        plot_shock_decomposition squeeze_shock_decomposition initial_condition_decomposition
+        model_comparison unit_root_vars prior_function posterior_function
         planner_objective evaluate_planner_objective osr_params external_function compilation_setup dynasave
         dynatype save_params_and_steady_state occbin_setup occbin_graph occbin_write_regimes var_model
         trend_component_model bvar_density bvar_forecast sbvar svar markov_switching ms_estimation

@@ -66,6 +66,13 @@ class Interpreter:
             last.place, f"the model is the one in force at '{excerpt(last.text, 200)}', without its options"
         )
         position = next(index for index, statement in enumerate(self.statements) if statement is last)
+        resetting = [
+            statement for statement in self.statements[:position] if statement.kind in commands.RESETTING
+        ]
+        if resetting and last.kind == "stoch_simul" and self.blocks("estimated_params"):
+            raise resetting[0].place.error(
+                f"In Dynare, {resetting[0].kind} changes the estimated parameters. Move it below stoch_simul."
+            )
         for statement in self.statements[position + 1 :]:
             if statement.kind not in _COMPILED:
                 self._skip(statement)
@@ -206,6 +213,7 @@ class Interpreter:
 
     def _steady(self, statement: Statement) -> None:
         workspace = self.workspace
+        self._repeated += len(self.symbols)
         if statement.has_option("nocheck"):
             self.unchecked = statement.place
         if re.search(r"homotopy_mode\s*=\s*[123]", statement.text):

@@ -72,6 +72,7 @@ class Matlab:
     def __init__(self, workspace: Workspace, folder: Path) -> None:
         self._workspace, self._folder = workspace, folder
         self._trees: dict[str, Tree] = {}
+        self._fields: dict[str, set[str]] = {}
 
     def known_value(self, text: str, statement: Statement) -> tuple[Any, frozenset[str]]:
         """The value of a condition or a range, or None; and the parameters that it depends on."""
@@ -141,9 +142,10 @@ class Matlab:
         if re.fullmatch(r"[A-Za-z_][\w.]*", target):
             step = self._step(target, text, statement, doubt)
             # Fields of a structure are kept under their full names, and go with it.
-            if any("." in name for name in variables):
-                for name in [name for name in variables if name.startswith(f"{target}.")]:
-                    del variables[name]
+            for name in self._fields.pop(target, ()):
+                variables.pop(name, None)
+            for dot in re.finditer(r"\.", target):
+                self._fields.setdefault(target[: dot.start()], set()).add(target)
             variables[target] = step
             return not step.failure
         if not re.fullmatch(r"\[.*\]|[A-Za-z_][\w.]*\s*([({].*|[-+*/^])", target):

@@ -114,6 +114,10 @@ class Shocks:
     def _set_pair(
         self, place: Place, first: str, second: str | None, tree: Tree, *, correlation: bool
     ) -> None:
+        if self._symbols.require(first, place, "shock", "variable").kind == "variable" and (
+            self._workspace.number(first, tree, place) == 0
+        ):
+            return  # uncorrelated measurement errors, stated for completeness
         names = self.pair_of(first, second, place)
         scales = tuple(map(self.size_of, names)) if correlation else ()
         self._pairs[names] = _Pair(self._evaluate(correlation_name(names), tree, place), scales)
