@@ -59,7 +59,11 @@ from .models.sweeps import determinacy as determinacy
 from .models.sweeps import sweep as sweep
 from .plots.bars import plot_contributions as plot_contributions
 from .plots.blocks import plot_blocks as plot_blocks
+from .plots.experiments import plot_frontier as plot_frontier
+from .plots.experiments import plot_ranking as plot_ranking
+from .plots.experiments import plot_sweep as plot_sweep
 from .plots.panels import plot as plot
+from .plots.paths import plot_path as plot_path
 from .plots.posterior import plot_bands as plot_bands
 from .plots.posterior import plot_posterior as plot_posterior
 from .plots.vintages import plot_vintages as plot_vintages

@@ -8,7 +8,7 @@ from dualfx.blocks.iran.baskets import (
     InvestmentBasket,
     PublicInvestmentBasket,
 )
-from dualfx.blocks.iran.bounds import NoPurchases, PegReserveFloor, ReserveFloor
+from dualfx.blocks.iran.bounds import NoPurchases, ReserveFloor
 from dualfx.blocks.iran.central_bank import CentralBank, PolicyDisturbances
 from dualfx.blocks.iran.foreign import Foreign
 from dualfx.blocks.iran.fund import OilFund
@@ -36,7 +36,7 @@ __all__ = [
     "DualRate", "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate", "Foreign",
     "Government", "GovernmentBasket", "HardPeg", "Households", "ImportBasket", "InvestmentBasket",
     "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule", "NoPurchases", "OilEarnings", "OilFund",
-    "OilSector", "PegReserveFloor", "PolicyDisturbances", "PriceSetting", "PrivateCapital", "Producers",
+    "OilSector", "PolicyDisturbances", "PriceSetting", "PrivateCapital", "Producers",
     "PublicInvestment", "PublicInvestmentBasket", "ReserveFloor", "Sanctions", "TaylorRule", "UnifiedRate",
 ]  # fmt: skip
 

@@ -1,7 +1,6 @@
 """Bounds that bind at times. They act on nonlinear paths; linear results see the steady state, where they are slack."""
 
 from dualfx.blocks.iran.fx_regimes import Crawl
-from dualfx.blocks.iran.peg import Peg
 from dualfx.blocks.units import POINTS
 from dualfx.language import Block, Eq, Input, Parameter, Variable, exp, log, maximum, minimum, steady
 
@@ -15,19 +14,13 @@ class ReserveFloor(Block):
 
     fx_reserves = Input()
 
-    reserve_floor = Parameter(0.6, "Floor on reserves, as a share of their steady state")
+    reserve_floor = Parameter("Floor on reserves, as a share of their steady state")
 
     headroom = log(fx_reserves / (reserve_floor * steady(fx_reserves)))
 
     # Neither is below zero, and one of them is zero.
     floor = Eq(minimum(headroom, forced_depreciation), 0)
     giving_way = Eq(Crawl.pace, Crawl.desired_pace + forced_depreciation, replaces="crawl")
-
-
-class PegReserveFloor(ReserveFloor):
-    """The same floor under a peg, which is devalued as far as it takes."""
-
-    giving_way = Eq(Peg.pace, Peg.e_devaluation + ReserveFloor.forced_depreciation, replaces="peg")
 
 
 class NoPurchases(Block):

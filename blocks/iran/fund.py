@@ -24,10 +24,10 @@ class OilFund(Block):
     foreign_inflation = Input()
     pi_star_bar = Input()
 
-    saving_share = Parameter(0.7, "Share of a windfall that is saved, and of a shortfall that is drawn")
-    withdrawal_rate = Parameter(0.03, "Share of the fund above its target that is paid out each quarter")
-    fund_return = Parameter(0.005, "Real return of the fund per quarter")
-    fund_to_gdp = Parameter(2, "Target size of the fund over quarterly GDP")
+    saving_share = Parameter("Share of a windfall that is saved, and of a shortfall that is drawn")
+    withdrawal_rate = Parameter("Share of the fund above its target that is paid out each quarter")
+    fund_return = Parameter("Real return of the fund per quarter")
+    fund_to_gdp = Parameter("Target size of the fund over quarterly GDP")
 
     target_size = fund_to_gdp * steady(gdp) / steady(official_real_rate)
     brought_forward = (1 + fund_return) * pi_star_bar / foreign_inflation * oil_fund[-1]

@@ -18,9 +18,9 @@ class Sanctions(Block):
     oil_exports = Input()
     oil_price = Input()
 
-    steady_wedge = Parameter(0, "Share of oil export receipts lost for good")
-    rho_sanctions = Parameter(0.9, "Persistence of sanctions")
-    e_sanctions = Shock(0.05, "Sanctions shock")
+    steady_wedge = Parameter("Share of oil export receipts lost for good")
+    rho_sanctions = Parameter("Persistence of sanctions")
+    e_sanctions = Shock("Sanctions shock")
 
     pressure_process = ar1(sanctions_pressure, rho_sanctions, e_sanctions)
     wedge = Eq(1 - sanctions_wedge, (1 - steady_wedge) * exp(-sanctions_pressure))

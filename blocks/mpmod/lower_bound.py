@@ -15,7 +15,7 @@ class LowerBound(Block):
     e_policy = Input()
     e_target = Input()
 
-    rate_floor = Parameter(0, "Lowest possible 1-year rate")
+    rate_floor = Parameter("Lowest possible 1-year rate")
 
     rule = Eq(
         rule_rate,

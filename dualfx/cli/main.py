@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dualfx.cli import data, estimate, export, filtering, inspection, report, responses
+from dualfx.cli import data, estimate, experiments, export, filtering, inspection, paths, report, responses
 from dualfx.cli.output import printable
 from dualfx.errors import DualfxError, DualfxWarning
 from dualfx.version import __version__
@@ -24,6 +24,11 @@ COMMANDS: dict[str, Any] = {
     "forecast": filtering.forecast,
     "decompose": filtering.decompose,
     "real-time": filtering.real_time,
+    "path": paths.path,
+    "sweep": experiments.sweep,
+    "optimize": experiments.optimize,
+    "frontier": experiments.frontier,
+    "rank": experiments.rank,
     "estimate": estimate.estimate,
     "report": report.report,
     "show": inspection.show,

@@ -34,7 +34,7 @@ def as_point(result: object) -> Point:
     elif isinstance(result, Real):
         result = {"value": result}
     if not isinstance(result, Mapping) or not all(map(_is_numeric, result.values())):
-        raise TypeError(
+        raise ModelError(
             f"`measure` must return a Dataset, a DataArray, a number or a dict of numbers; got {result!r:.80}."
         )
     if not isinstance(result, xr.Dataset):

@@ -9,6 +9,7 @@ import xarray as xr
 from dualfx.arrays import Floats
 from dualfx.errors import DataError, ModelError, require_known
 from dualfx.language.declarations import finite_number, whole_number
+from dualfx.language.symbols import Timing
 from dualfx.models.datasets import dataset, level_attributes
 from dualfx.models.dynamics import period_axis
 from dualfx.solvers.paths.changes import changed
@@ -49,7 +50,7 @@ def path(
         Like `shocks`, but each value is learnt only when it strikes.
     changes
         Permanent new values of parameters, calibrated ones too. A target's new value is met in the new steady
-        state, by the parameter that it pins.
+        state, by the parameter that it pins. A variable's name sets the `steady(x)` that rules refer to.
     at, announced
         The period from which `becomes` and `changes` hold, and the period at which people learn of them.
     start
@@ -97,8 +98,10 @@ def path(
 def _after(model: "Model", becomes: "Model", changes: Mapping[str, float]) -> Problem:
     if not isinstance(changes, Mapping):
         raise ModelError('`changes` takes values by name, such as {"phi_pi": 2.0}.')
-    require_known(changes, [*becomes._assembly.constants, *becomes._assembly.options], "parameter or target")
-    pinned = {n: finite_number(n, value) for n, value in changes.items() if n in becomes._assembly.pinned}
+    held = [name for name, timing in becomes._problem.structure.slots if timing is Timing.STEADY]
+    known = [*becomes._assembly.constants, *becomes._assembly.options, *held]
+    require_known(changes, known, "parameter, target or steady(x) in a rule")
+    pinned = {name: finite_number(name, value) for name, value in changes.items() if name in held}
     given = {name: value for name, value in changes.items() if name not in pinned}
     return changed(model._problem, becomes.with_parameters(**given)._problem, pinned, given)
 
@@ -130,7 +133,9 @@ def _start(start: "xr.Dataset | Series | None", known: list[str]) -> Start:
         return Start({} if start is None else _numbers("start", start, known, "variable or shock"))
     if extra := [str(dimension) for dimension in start.dims if dimension not in ("time", "period")]:
         raise DataError(f"`start` runs along '{extra[0]}' too. Choose one with .sel({extra[0]}=...).")
+    if "shock" in start.coords:
+        raise DataError("`start` needs levels, but responses are deviations. Use filter, simulate or path.")
     # One date cut from a result says nothing of the dates before it, but a steady state does.
-    dated = "time" in start.coords or "period" in start.coords
+    dated = bool(start.dims) or "time" in start.coords or "period" in start.coords
     levels = {name: start[name].to_numpy().astype(float) for name in known if name in start}
     return Start({name: np.atleast_1d(row) if dated else row for name, row in levels.items()}, complete=True)

@@ -166,7 +166,8 @@ def frontier(
 
     Along `weight`, from 0 to 1, each rule minimises `(1 - weight) var(first) + weight size var(second)`. The
     attribute `size` evens out their ranges, so that the points spread along the frontier. The result has the rule's
-    parameters and each variable's standard deviation.
+    parameters and each variable's standard deviation; `first` and `second` carry that under the model's own
+    rule as their attribute `initial`.
     """
     if first == second:
         raise ModelError(f"A frontier needs two different variables; got '{first}' twice.")
@@ -190,6 +191,9 @@ def frontier(
     # One weight's search may have found the better rule for another.
     chosen = [found[int(np.argmin([rules.score(point, mix) for point in found]))] for mix in mixes]
     table = rules.table([rules.at(point) for point in chosen], {"weight": shares}, notes)
+    initial = rules.table([model], {"weight": [0]}, {})
+    for name in (first, second):
+        table[name].attrs["initial"] = float(initial[name][0]) if name in initial else np.nan
     return table.drop_vars("loss").assign_attrs(first=first, second=second, size=size)
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +55,7 @@ def solve_path(problem: Problem, events: Events, periods: int) -> Path:
     past = history(early, late, events.start, events.at)
     tails: dict[Regime, Tail] = {}
     rows, plan, error = [], None, 0.0
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), _threads().limit(limits=1):  # threads slow such small products down
         for first, until in zip(news, [*news[1:], periods], strict=True):
             final = late if first >= events.announced else early
             if final not in tails:
@@ -76,6 +78,13 @@ def solve_path(problem: Problem, events: Events, periods: int) -> Path:
     levels[: events.at, early.absent] = levels[events.at :, late.absent] = np.nan
     named = dict(zip(columns.variables, levels.T, strict=False))
     return Path(named, news[-1] + len(attempt.errors), error)
+
+
+@cache
+def _threads() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _tail(regime: Regime, changed: bool) -> Tail:
