@@ -59,8 +59,11 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else the choices."""
     choices = list(known)
     lowered = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(str(name).lower(), lowered, n=1, cutoff=0.6)
-    if nearest:
+    typed = str(name).lower()
+    completions = [choice for choice in lowered if len(typed) > 2 and choice.startswith(typed)]
+    if nearest := difflib.get_close_matches(typed, completions, 1) or difflib.get_close_matches(
+        typed, lowered, 1
+    ):
         return f"Did you mean '{lowered[nearest[0]]}'?"
     return f"Choose from: {listing(choices, 15)}." if choices else "There are none."
 

@@ -30,3 +30,27 @@ def dynare_folder():
     folder = Path(os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab"))
     need(shutil.which("octave-cli") and folder.is_dir(), "needs Octave and Dynare (set DYNARE_PATH)")
     return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    need(program, "needs Chromium on the PATH")
+    return program
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run the command line in an empty folder, and return what it printed once its exit status is as expected."""
+    from dualfx.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main([str(word) for word in words])
+        printed = capsys.readouterr()
+        assert (stop.value.code or 0) == status, printed.err
+        return printed.out + printed.err
+
+    return run

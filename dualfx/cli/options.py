@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-MODEL_FORMS = "iran, iran:FX, iran:FX/MONEY, pegged, mpmod, mpmod:surveys, mpmod:nonmonetary, hp, FILE.mod or FILE.py:NAME"
+MODEL_FORMS = "iran[:FX[/MONEY]], pegged, mpmod[:surveys|nonmonetary], hp, FILE.mod or FILE.py[:NAME]"
 
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=f"One of {MODEL_FORMS}.")]
 Calibration = Annotated[

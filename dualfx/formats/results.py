@@ -34,7 +34,9 @@ def rounded(value: object) -> str:
         return "-"
     if abs(value) < 1e-11:
         return "0"
-    return f"{value:.3f}" if 0.01 <= abs(value) < 1e6 else f"{value:.3g}"
+    if not 0.01 <= abs(value) < 1e9:
+        return f"{value:.3g}"
+    return f"{value:.3f}" if abs(value) < 1e4 else f"{value:,.0f}"
 
 
 def as_table(result: xr.Dataset) -> pd.DataFrame:

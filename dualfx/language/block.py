@@ -75,6 +75,11 @@ def model_name(block: Block, attribute: str, member: Declaration | Option) -> st
     return block._names.get(attribute) or (isinstance(member, Declaration) and member.name) or attribute
 
 
+def settable(block: Block) -> dict[str, str]:
+    """The model's name for each attribute that takes a value."""
+    return {a: model_name(block, a, m) for a, m in members(block).items() if isinstance(m, Valued | Option)}
+
+
 def with_settings(block: Block, values: Mapping[str, Any]) -> Block:
     """A copy of the block with more of its values set, by attribute."""
     changed = copy.copy(block)

@@ -54,7 +54,7 @@ class Dynamics:
 
     @property
     def targets(self) -> pd.DataFrame:
-        """Each steady-state target: its equation, the two sides' values, and the parameter that it pins."""
+        """Each steady-state target: its equation, the two sides' values, and any parameter that it pins."""
         problem, printer = self._problem, Printer(self._problem.system)
         sides = problem.structure.target_sides(problem.steady.slots, problem.values).reshape(-1, 2)
         rows = [
@@ -62,12 +62,13 @@ class Dynamics:
                 printer.equation(row),
                 wanted,
                 achieved,
-                f"{row.pins} = {problem.constants[row.pins]:.6g}" if row.pins else "",
+                row.pins or "",
+                problem.constants.get(row.pins or "", np.nan),
             ]
             for row, (achieved, wanted) in zip(problem.system.targets, sides, strict=True)
         ]
         labels = pd.Index([row.label for row in problem.system.targets], name="target")
-        return pd.DataFrame(rows, labels, ["equation", "wanted", "achieved", "pins"])
+        return pd.DataFrame(rows, labels, ["equation", "wanted", "achieved", "pins", "value"])
 
     def irf(
         self,

@@ -17,8 +17,8 @@ from dualfx.errors import ModelError, listing, require_known, warn
 from dualfx.files import PathLike
 from dualfx.filtering.timeline import FREQUENCIES
 from dualfx.language import Block, Option
-from dualfx.language.block import members, model_name, title_of, with_settings, without_settings
-from dualfx.language.declarations import Valued, finite_number
+from dualfx.language.block import members, settable, title_of, with_settings, without_settings
+from dualfx.language.declarations import finite_number
 from dualfx.language.priors import Prior
 from dualfx.models import estimating, paths
 from dualfx.models.calibration import Calibration, load_calibration
@@ -209,7 +209,7 @@ class Model:
         """The blocks, carrying this model's values."""
         values = self.parameters
         return tuple(
-            with_settings(block, {a: values[name] for a, name in _settable(block).items() if name in values})
+            with_settings(block, {a: values[name] for a, name in settable(block).items() if name in values})
             for block in self._blocks
         )
 
@@ -353,7 +353,7 @@ class Model:
         carried = {}
         if replaced is not None:
             old = self._blocks[replaced]
-            carried = {_settable(old)[attribute]: value for attribute, value in old._settings.items()}
+            carried = {settable(old)[attribute]: value for attribute, value in old._settings.items()}
             carried = {name: value for name, value in carried.items() if not hasattr(value, "node")}
         overrides = {
             name: value for name, value in (carried | self._overrides).items() if name not in restated
@@ -388,11 +388,6 @@ def _checked_value(name: str, value: object, constant: Constant | None, model: M
     return number
 
 
-def _settable(block: Block) -> dict[str, str]:
-    """The model's name for each attribute that takes a value."""
-    return {a: model_name(block, a, m) for a, m in members(block).items() if isinstance(m, Valued | Option)}
-
-
 def _stated(block: Block, inherited: Iterable[object] = (), keywords_only: bool = False) -> set[str]:
     """The names that a block gives values to, by keyword or by a default other than the `inherited` ones."""
     known, declared = {id(member) for member in inherited}, members(block)
@@ -405,6 +400,6 @@ def _stated(block: Block, inherited: Iterable[object] = (), keywords_only: bool 
 
     return {
         name
-        for attribute, name in _settable(block).items()
+        for attribute, name in settable(block).items()
         if attribute in block._settings or (not keywords_only and has_own_default(declared[attribute]))
     }

@@ -7,6 +7,7 @@ from dualfx.blocks.mpmod import HodrickPrescott, mpmod_blocks
 from dualfx.errors import ModelError, listing
 from dualfx.files import PathLike
 from dualfx.language import Block
+from dualfx.language.block import settable
 from dualfx.models.calibration import load_calibration
 from dualfx.models.model import Model
 
@@ -71,18 +72,16 @@ def _model(
     blocks: list[Block], family: str, name: str, frequency: str, source: PathLike, parameters: dict[str, Any]
 ) -> Model:
     calibration = load_calibration(source, family)
+    base = "iran" if family == "iran" else "imf2018"
+    needed = {name for block in blocks for name in settable(block).values()} & set(
+        load_calibration(base).values
+    )
+    if missing := sorted(needed - set(calibration.values)):
+        raise ModelError(
+            f"The calibration {calibration.name} has no value for {listing(missing)}. Add them, or put "
+            f'based_on = "{base}" at its top to take the rest from there.'
+        )
     model = Model(
         blocks, name=name, calibration=calibration, frequency=frequency, highlights=HIGHLIGHTS[family].split()
     )
-    model = model.with_parameters(**parameters)
-    given = {*model.parameters, *model._assembly.pinned}
-    missing = [
-        name for name, c in model._assembly.constants.items() if c.formula is None and name not in given
-    ]
-    if missing:
-        shipped = "iran" if family == "iran" else "imf2018"
-        raise ModelError(
-            f"The calibration {calibration.name} has no value for {listing(missing)}. Add them, or put "
-            f'based_on = "{shipped}" at its top to take the rest from there.'
-        )
-    return model
+    return model.with_parameters(**parameters)

@@ -58,7 +58,10 @@ class LatexPrinter(Printer):
         if isinstance(timing, Timing):
             return rf"\overline{{{self.symbol(name)}}}"
         if name in self.system.variable_index or name in self.system.shock_index:
-            return f"{self.symbol(name)}_{{t{f'{timing:+d}' if timing else ''}}}"
+            symbol = self.symbol(name)
+            # Without its braces, a symbol's superscript stands above the date and not before it.
+            bare = symbol[1:-1] if symbol.startswith("{") and "_" not in symbol else symbol
+            return f"{bare}_{{t{f'{timing:+d}' if timing else ''}}}"
         return self.symbol(name)
 
     def number(self, value: float) -> Text:
@@ -83,6 +86,8 @@ class LatexPrinter(Printer):
         return Text(rf"\frac{{{joined(above)}}}{{{joined(below)}}}" if below else joined(above), Rank.PRODUCT)
 
     def power(self, base: Text, exponent: Text) -> Text:
+        if "^" in base.body:
+            base = base._replace(rank=Rank.SUM)
         return Text(f"{self.at_least(base, Rank.ATOM)}^{{{self.whole(exponent)}}}", Rank.POWER)
 
     def call(self, kind: type, arguments: list[Text]) -> Text:

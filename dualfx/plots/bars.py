@@ -12,9 +12,13 @@ from dualfx.errors import DataError
 from dualfx.filtering.decomposition import STEADY
 from dualfx.plots.style import COLOURS, HATCHES, chosen_variables, label, legend, panels, zero_line
 
+# Black and grey stand for the total and the rest; three of Paul Tol's colours make up the number.
 FILLS = [
-    colour for colour in COLOURS if colour not in ("#000000", "#999999")
-]  # those are the total and the rest
+    *(colour for colour in COLOURS if colour not in ("#000000", "#999999")),
+    "#882255",
+    "#999933",
+    "#332288",
+]
 
 
 def plot_contributions(
@@ -41,7 +45,8 @@ def plot_contributions(
         if weight[source] > 0.01
     ]
     x = result["time"].values
-    width = 0.85 * (np.diff(x).min() if len(x) > 1 else 1)
+    half = 0.42 * (np.diff(x).min() if len(x) > 1 else 1)
+    edges = np.repeat(np.column_stack([x - half, x + half]), 2)
     entries: dict[str, Any] = {}
     columns = 1 if len(names) < 3 else 2
     with panels(len(names), title, columns=columns, size=(9.6 / columns, 3)) as (figure, grid):
@@ -54,13 +59,18 @@ def plot_contributions(
                 layers["other"] = np.sum(small, axis=0)
             above, below = np.zeros(len(x)), np.zeros(len(x))
             for number, (source, values) in enumerate(layers.items()):
-                fill, hatch = (
-                    (FILLS[number % len(FILLS)], HATCHES[number]) if source in shown else ("0.8", "")
-                )
+                fill, hatch = (FILLS[number], HATCHES[number]) if source in shown else ("0.8", "")
                 start = np.where(values > 0, above, below)
-                entries[source] = axes.bar(
-                    x, values, width, start, color=fill, hatch=hatch, edgecolor="white", linewidth=0
-                )
+                # One outline for all of a source's bars; thousands of rectangles draw slowly.
+                bottom = np.repeat(start, 4)
+                top = bottom + np.outer(values, [0, 1, 1, 0]).ravel()
+                look: dict[str, Any] = {
+                    "facecolor": fill,
+                    "hatch": hatch,
+                    "edgecolor": "white",
+                    "linewidth": 0,
+                }
+                entries[source] = axes.fill_between(edges, bottom, top, **look)
                 above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
             words = "total revision" if "cause" in result.dims else "total, less steady state"
             (entries[words],) = axes.plot(x, above + below, color="black")

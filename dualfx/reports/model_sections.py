@@ -1,5 +1,6 @@
 """Sections that any model has: its responses, steady state, blocks, equations and calibration."""
 
+import re
 from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
@@ -43,13 +44,13 @@ def responses(
         + (" and the regimes." if len(models) > 1 else "."),
         [chart("responses", result, variables, shown=shown if len(models) > 1 else (), first_shock=shock)],
     )
+    cause = result.attrs[f"shock_{shock}"].removesuffix(" (one standard deviation)")
     for name in variables[:3]:
         path = own.sel(variable=name, shock=shock).values
-        peak = int(np.abs(path).argmax())
-        words = f"{result[name].long_name} at its peak, in period {peak} ({result[name].units})"
-        section.headlines.append(
-            Headline(f"{path[peak]:+.3g}", f"{words}, after: {result.attrs[f'shock_{shock}']}")
+        words = (
+            f"{result[name].long_name}: largest response within {len(path)} periods ({result[name].units})"
         )
+        section.headlines.append(Headline(f"{path[np.abs(path).argmax()]:+.3g}", f"{words}. {cause}"))
     return section
 
 
@@ -59,9 +60,13 @@ def steady_state(model: Model) -> Section:
     section = Section("Steady state", "Where the model rests, or the path that it follows, without shocks.")
     if len(targets):
         section.text += " Each target is met by adjusting a parameter or by settling a free level."
-        rows = [[row.equation, row.wanted, row.achieved, row.pins] for row in targets.itertuples()]
+        rows = [[re.sub(r"([*/])", r" \1 ", text), *rest] for text, *rest in targets.to_numpy().tolist()]
         section.items.append(
-            Table(["target", "wanted", "achieved", "by"], rows, download=download("targets", targets))
+            Table(
+                ["target", "wanted", "achieved", "parameter", "its value"],
+                rows,
+                download=download("targets", targets),
+            )
         )
     rows = [
         [name, level.long_name, float(level), level.attrs.get("growth", ""), level.units]
@@ -92,6 +97,9 @@ def equations(model: Model) -> Section:
     system, graph = model._problem.system, model.graph
     printer = LatexPrinter(system)
     section = Section("Equations", "A bar marks a steady state, and t+1 an expectation.")
+    symbols = [(v.description, [_mathml(printer.symbol(v.name))]) for v in system.variables if v.latex]
+    if symbols:
+        section.items.append(Equations("Symbols", "", symbols))
     for block, rows in rows_by_block(system).items():
         lines = [(row.name + " (target)" * is_target, _pieces(printer, row)) for row, is_target in rows]
         section.items.append(Equations(block, graph.nodes[block]["description"], lines))
@@ -105,11 +113,15 @@ def _pieces(printer: LatexPrinter, row: Equation) -> list[str]:
         for number, term in enumerate(side.args if side.func is sympy.Add else [side]):
             latex = printer(term)
             sign = lead if number == 0 else "" if latex.startswith("-") else "+"
-            element = convert_to_element(f"{'{}' * bool(pieces)}{sign}{latex}")
-            element.set("displaystyle", "true")
-            # The converter leaves character references as text, which writing the tree would escape again.
-            pieces.append(ElementTree.tostring(element, encoding="unicode").replace("&amp;#x", "&#x"))
+            pieces.append(_mathml(f"{'{}' * bool(pieces)}{sign}{latex}"))
     return pieces
+
+
+def _mathml(latex: str) -> str:
+    element = convert_to_element(latex)
+    element.set("displaystyle", "true")
+    # The converter leaves character references as text, which writing the tree would escape again.
+    return ElementTree.tostring(element, encoding="unicode").replace("&amp;#x", "&#x")
 
 
 def calibration(model: Model) -> Section:

@@ -48,7 +48,7 @@ def regimes(model: Model, own: tuple[str, str]) -> tuple[dict[str, Model], list[
                 variant.solve().irf(periods=1)
                 models[f"{fx}/{money}"] = variant
             except DualfxError as error:
-                failures.append(f"{fx}/{money} is left out. {str(error).splitlines()[0]}")
+                failures.append(f"{fx}/{money} is left out. {str(error).split('. ')[0]}.")
     return models, failures
 
 
@@ -129,6 +129,8 @@ def ranking(models: Mapping[str, Model]) -> Section:
         cautions=[result.attrs["caution"]] if "caution" in result.attrs else [],
     )
     if np.isfinite(oil).any():
-        words = f"The most stable of {len(names)} regimes under oil price shocks"
+        words = (
+            f"Of {len(names)} regimes, the one with the steadiest inflation and GDP under oil price shocks"
+        )
         section.headlines.append(Headline(str(oil.idxmin().item()), words))
     return section

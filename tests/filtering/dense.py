@@ -4,7 +4,7 @@ import numpy as np
 
 
 def moving_average(solution, names, periods, before=300):
-    """Each name at each date as loadings on standardised shocks since long before: axes (name, date, shock and date)."""
+    """Loadings on standardised shocks since long before, with axes (name, date, shock, shock's date)."""
     irf = solution.irf(periods=before + periods, units="level")
     shocks = irf["shock"].values.tolist()
     age = before + np.arange(periods)[:, None] - np.arange(before + periods)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import exp, log
 
-SHORT = dict(
+SHORT = dict(  # noqa: C408
     C="consumption", I="investment", K="capital", L="hours", w="wage", pi="inflation", piD="domestic_inflation",
     r="policy_rate", m="money", dc="domestic_credit", b="debt", T="taxes", YD="domestic_output", YN="nonoil_output",
     YX="nonoil_exports", E="energy_use", pE="energy_price", pO="oil_price", eF="official_real_rate",
