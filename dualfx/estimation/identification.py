@@ -63,6 +63,12 @@ def _simulated(posterior: Posterior, values: Floats, count: int, random: np.rand
 
 
 def _changes(posterior: Posterior, values: Floats, axis: int, step: float, samples: Floats) -> Floats:
+    """A longer step tells a faint effect from none."""
+    changes = _differences(posterior, values, axis, step, samples)
+    return changes if changes.any() else _differences(posterior, values, axis, 1000 * step, samples)
+
+
+def _differences(posterior: Posterior, values: Floats, axis: int, step: float, samples: Floats) -> Floats:
     """How each sample's log likelihood changes along an axis, less the mean change. Rounding counts as none."""
     found = []
     for side in (1, -1, 0):  # the values themselves stand in for a side that has no likelihood

@@ -14,7 +14,7 @@ import scipy.linalg
 from dualfx.arrays import Floats, Indices
 from dualfx.estimation.posterior import Outcome, Posterior
 
-_FREEDOM = 10  # of the Student t
+_FREEDOM = 6  # of the Student t
 _CYCLE = 4
 _WANTED_ACCEPTANCE = 0.28
 
@@ -36,7 +36,8 @@ def tuned(sizes: Floats, outcomes: Indices) -> Floats:
     """Step sizes moved toward the wanted acceptance. `outcomes` has a row for each walk."""
     accepted, walking = outcomes == Outcome.ACCEPTED, np.arange(outcomes.shape[1]) % _CYCLE == 0
     rates = np.array([accepted[:, walking].mean(), accepted[:, ~walking].mean()])
-    return np.asarray(np.minimum(sizes * np.exp(2 * (rates - _WANTED_ACCEPTANCE)), [np.inf, 1.0]))
+    gain = 2 * min(1, math.sqrt(outcomes.size / 200))  # a rate from few steps is mostly noise
+    return np.asarray(np.minimum(sizes * np.exp(gain * (rates - _WANTED_ACCEPTANCE)), [np.inf, 1.0]))
 
 
 def walk(

@@ -72,6 +72,12 @@ class JointPrior:
             return -math.inf
         return sum(density.log_pdf(x) for density, x in zip(self.densities, values.tolist(), strict=True))
 
+    def marginal_density(self, index: int, values: Floats) -> Floats:
+        """Of one prior within its bounds, rescaled to them."""
+        return np.asarray(
+            np.exp([self.densities[index].log_pdf(x) for x in values.tolist()]) / self._mass[index]
+        )
+
     def quantile(self, shares: Floats | float) -> Floats:
         """Quantiles within the bounds; the last axis runs over the names."""
         uncut = self._below + self._mass * shares

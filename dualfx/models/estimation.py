@@ -123,7 +123,7 @@ class Estimation:
         if self._mode.confirmations == 1 < len(peaks):
             found.append(
                 f"Only one of {len(peaks)} searches reached the mode, and the next ended {peaks[0] - peaks[1]:.3g} "
-                "lower in log posterior, so a higher peak may exist. Raise `starts`, or use method='smc'."
+                "lower in log posterior, so a higher peak may exist. Raise `starts`, and compare the samplers."
             )
         if len(edge := table.index[table.mode_se.isna()]):
             found.append(

@@ -133,10 +133,11 @@ def save_calibration(self: Estimation, path: PathLike, at: str, values: Mapping[
 
 
 def _prior_line(name: str, prior: Prior) -> str:
-    if prior.support and prior.family != "uniform":
-        return f"# {name} had a prior with moved ends, which this file cannot state: {prior}"
-    fields = {key: item for key, item in asdict(prior).items() if key not in ("family", "support")}
-    numbers = ", ".join(f"{key} = {float(item)!r}" for key, item in fields.items() if item is not None)
+    fields = {key: item for key, item in asdict(prior).items() if key != "family" and item is not None}
+    if prior.support:
+        ends = zip(prior.support, (-np.inf, np.inf), strict=True)
+        fields["support"] = [unmoved if end is None else end for end, unmoved in ends]
+    numbers = ", ".join(f"{key} = {np.asarray(item, float).tolist()!r}" for key, item in fields.items())
     return f'{_key(name)} = {{ family = "{prior.family}", {numbers} }}'
 
 

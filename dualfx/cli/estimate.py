@@ -1,0 +1,133 @@
+"""The estimate command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import dualfx
+from dualfx.cli import options, words
+from dualfx.cli.data import ReadOption
+from dualfx.cli.loading import load_model
+from dualfx.cli.observations import filter_options, load_data
+from dualfx.cli.output import print_table, say
+from dualfx.errors import DualfxError
+from dualfx.files import write_text
+from dualfx.formats.results import FIGURES, NUMBERS, checked_suffix, save
+
+if TYPE_CHECKING:
+    from dualfx.models.estimation import Estimation
+    from dualfx.parallel import ExecutorLike
+
+
+def estimate(
+    model: options.ModelName,
+    files: options.DataFiles,
+    start: options.Start = None,
+    end: options.End = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Estimate only these of the priors; repeatable.")
+    ] = None,
+    method: Annotated[str, typer.Option(help="mode, metropolis or smc.")] = "metropolis",
+    draws: Annotated[int | None, typer.Option(help="Kept in each chain: 5000, or 500 for smc.")] = None,
+    warmup: Annotated[int | None, typer.Option(help="Dropped from each Metropolis chain: 2500.")] = None,
+    chains: Annotated[int, typer.Option(help="How many chains.")] = 4,
+    starts: Annotated[int, typer.Option(help="How many searches for the mode.")] = 4,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 0,
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes; one for each core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this dask cluster.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep the run's state here, and resume from it.")
+    ] = None,
+    judgments: options.Judgments = None,
+    shock_scale: options.ShockScale = None,
+    measurement_error: options.MeasurementError = None,
+    observe: options.Observe = None,
+    read: ReadOption = None,
+    calibration: options.Calibration = None,
+    settings: options.Settings = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="The table as .csv or .tex, the draws as .nc, a calibration as .toml, or priors against "
+            "posteriors as .png, .svg or .pdf; repeatable.",
+        ),
+    ] = None,
+) -> None:
+    """Estimate the values that have priors in the calibration or the .mod file."""
+    for path in out or ():
+        if checked_suffix(path, (*FIGURES, *NUMBERS, ".tex", ".toml")) == ".nc" and method == "mode":
+            raise DualfxError(
+                f"--method mode makes no draws for {path}. Choose another method, or a .csv file."
+            )
+    loaded = load_model(model, calibration, settings)
+    data = load_data([loaded], files, read, start, end, observe)
+    if observe and loaded.observed:  # what is asked for by name is used too
+        loaded = loaded._copy(_observed=(*loaded.observed, *words.pairs(observe, "--observe")))
+    with _executor(workers, scheduler) as executor:
+        result = loaded.estimate(
+            data,
+            words.names(only),
+            method=method,
+            draws=draws,
+            warmup=warmup,
+            chains=chains,
+            starts=starts,
+            seed=seed,
+            executor=executor,
+            checkpoint=checkpoint,
+            **filter_options(measurement_error, judgments, shock_scale),
+        )
+    table = result.table().reset_index()
+    table = table.astype({column: int for column in table if str(column).startswith("ess")})
+    print_table(f"Priors and posteriors of {loaded.name}", list(table), table.to_numpy().tolist())
+    say(result.summary())
+    for path in out or ():
+        _write(result, path)
+        say(f"Wrote {path}")
+
+
+@contextmanager
+def _executor(workers: int | None, scheduler: str | None) -> Iterator[ExecutorLike]:
+    if scheduler is None:
+        yield workers
+        return
+    if workers is not None:
+        raise DualfxError("A cluster has its own workers. Give either --workers or --scheduler.")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise DualfxError("--scheduler needs dask. Install it with: pip install 'dualfx[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise DualfxError(
+            f"No dask scheduler answers at {scheduler} ({error}). Check the address."
+        ) from error
+    with client:
+        yield client
+
+
+def _write(result: Estimation, path: Path) -> None:
+    match path.suffix.lower():
+        case ".toml":
+            result.save_calibration(path)
+        case ".tex":
+            write_text(path, result.to_latex())
+        case ".nc":
+            result.to_netcdf(path)
+        case ".csv":
+            save(result.table().to_xarray(), path)
+        case _:
+            save(dualfx.plot_posterior(result), path)

@@ -1,0 +1,186 @@
+"""The same result from any executor, and after any interruption."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info
+
+from dualfx import DualfxError, DualfxWarning, ModelError
+from dualfx.errors import warn
+from dualfx.estimation.checkpoints import Checkpoint
+from dualfx.parallel import parallel_map, progress_bar
+from tests.conftest import ROOT
+from tests.estimation.models import autoregression
+
+pytestmark = pytest.mark.filterwarnings("ignore:The draws are not yet reliable")
+
+RUNS = {
+    "metropolis": {"method": "metropolis", "draws": 600, "warmup": 128, "chains": 2, "starts": 2},
+    "smc": {"method": "smc", "draws": 20, "chains": 2, "starts": 2},
+}
+
+
+def estimated(method, **keywords):
+    model, data = autoregression(20)
+    return model.estimate(data, **RUNS[method] | {"executor": 1} | keywords)
+
+
+def assert_same(first, second):
+    assert first.posterior.identical(second.posterior) and first.table().equals(second.table())
+
+
+@pytest.fixture(scope="module")
+def alone():
+    return {method: estimated(method) for method in RUNS}
+
+
+@pytest.mark.parametrize("method", RUNS)
+def test_a_seed_gives_the_same_draws_on_two_processes(method, alone):
+    assert_same(estimated(method, executor=2), alone[method])
+
+
+def test_threads_give_the_same_draws_and_another_seed_gives_others(alone):
+    with ThreadPoolExecutor(3) as pool:
+        assert_same(estimated("smc", executor=pool), alone["smc"])
+    assert not np.isin(estimated("smc", seed=1).posterior.mu, alone["smc"].posterior.mu).any()
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_draws(alone, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
+        path, killed, done = tmp_path / "run", [], threading.Event()
+
+        def kill_a_busy_worker():
+            while not done.wait(0.002):
+                drawing = path.exists() and "chains.states" in np.load(path)
+                for nanny in cluster.workers.values():
+                    if drawing and cluster.scheduler.workers[nanny.worker_address].processing:
+                        killed.append(nanny.pid)
+                        return os.kill(nanny.pid, signal.SIGKILL)
+            return None
+
+        threading.Thread(target=kill_a_busy_worker, daemon=True).start()
+        with distributed.Client(cluster) as client:
+            try:
+                result = estimated("metropolis", executor=client, checkpoint=path)
+            finally:
+                done.set()
+            assert killed and killed[0] not in client.run(os.getpid).values()
+    assert_same(result, alone["metropolis"])
+
+
+def test_a_killed_run_resumes_to_the_same_result(alone, tmp_path):
+    path = tmp_path / "run"
+    script = f"from tests.estimation.test_executors import *; estimated('metropolis', draws=10**6, checkpoint={str(path)!r})"
+    with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT) as process:
+        try:
+            while not (path.exists() and np.load(path).get("chains.outcomes", np.zeros(0)).size):
+                assert process.poll() is None
+                time.sleep(0.005)
+        finally:
+            process.kill()
+    assert_same(estimated("metropolis", checkpoint=path), alone["metropolis"])
+
+
+@pytest.mark.parametrize("method", RUNS)
+def test_a_run_that_is_interrupted_again_and_again_ends_the_same(method, alone, tmp_path, monkeypatch):
+    write, writes, stops = Checkpoint.write, [], 0
+
+    def write_and_stop(self, if_due=False):
+        write(self)
+        writes.append(self)
+        if len(writes) % 2 == 0:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Checkpoint, "write", write_and_stop)
+    while True:
+        try:
+            result = estimated(method, checkpoint=tmp_path / "run")
+            break
+        except KeyboardInterrupt:
+            stops += 1
+    assert stops > 3
+    assert_same(result, alone[method])
+
+
+def test_a_checkpoint_extends_its_chains_and_refuses_other_runs(alone, tmp_path):
+    path = tmp_path / "run"
+    estimated("metropolis", draws=50, checkpoint=path)
+    assert_same(estimated("metropolis", checkpoint=path), alone["metropolis"])
+    content, (model, data) = path.read_bytes(), autoregression(20)
+    for change in ({"seed": 1}, {"chains": 3}, {"warmup": 300}):
+        with pytest.raises(DualfxError, match=f"another run; what differs: {next(iter(change))}"):
+            estimated("metropolis", checkpoint=path, **change)
+    with pytest.raises(DualfxError, match="what differs: data"):
+        model.estimate(data + 1e-9, checkpoint=path, **RUNS["metropolis"])
+    with pytest.raises(DualfxError, match="what differs: priors"):
+        model.estimate(data, ["rho"], checkpoint=path, **RUNS["metropolis"])
+    assert path.read_bytes() == content
+    for damaged in (content[:-100], b"year,x\n", b""):
+        path.write_bytes(damaged)
+        with pytest.raises(DualfxError, match="not a dualfx checkpoint, or is damaged"):
+            estimated("metropolis", checkpoint=path)
+        assert path.read_bytes() == damaged
+    np.savez(tmp_path / "newer.npz", dualfx_format=2)
+    with pytest.raises(DualfxError, match="has format 2"):
+        estimated("metropolis", checkpoint=tmp_path / "newer.npz")
+
+
+def test_results_come_in_order_with_one_blas_thread():
+    def work(delay):
+        time.sleep(delay * np.linalg.det(np.eye(2)))
+        return delay, {pool["num_threads"] for pool in threadpool_info()}
+
+    assert parallel_map(work, [0.1, 0, 0.01], 2) == [(0.1, {1}), (0, {1}), (0.01, {1})]
+
+
+def test_warnings_and_errors_come_back_from_workers():
+    with pytest.warns(DualfxWarning, match="from afar"):
+        parallel_map(warn, ["from afar"] * 2, 2)
+    with pytest.raises(ModelError, match="Did you mean 'rho'"):
+        parallel_map(lambda value: autoregression()[0].with_parameters(rh=value), [1, 2], 2)
+    lock = threading.Lock()
+    with pytest.raises(DualfxError, match="cannot be sent to other processes"):
+        parallel_map(lambda _: lock.locked(), [1, 2], 2)
+    with pytest.raises(DualfxError, match="A worker process died"):
+        parallel_map(os._exit, [1, 1], 2)
+    assert parallel_map(abs, [-1, -2], 2) == [1, 2]
+
+
+def test_a_script_needs_no_main_guard_and_neither_arviz_nor_dask(tmp_path):
+    (tmp_path / "script.py").write_text(
+        """
+import sys
+sys.modules.update(arviz=None, dask=None, distributed=None)
+from dualfx import *
+
+class Mean(Block):
+    x, mu, e = Variable(), Parameter(0.0), Shock(1.0)
+    law = Eq(x, mu + e)
+
+data, priors = {"x": {0: 3.0}}, {"mu": Prior("normal", 0, 1)}
+result = Model([Mean()]).estimate(data, priors, draws=200, warmup=128, chains=2, executor=2)
+result.to_netcdf("draws.nc")
+print(round(result.mode["mu"], 4))
+result.to_arviz()
+"""
+    )
+    run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert run.stdout == "1.5\n" and "pip install 'dualfx[arviz]'" in run.stderr
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_only_in_a_terminal(terminal, monkeypatch, capsys):
+    monkeypatch.setattr("rich.console.Console.is_terminal", terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    with progress_bar("Drawing [now]", 2) as advance:
+        advance(1)
+    assert ("Drawing [now]" in capsys.readouterr().err) == terminal
