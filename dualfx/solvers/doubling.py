@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from dualfx.arrays import Floats
-from dualfx.assembly.companion import Companion
+from dualfx.arrays import Floats, Indices
 from dualfx.solvers.linear_model import LinearModel
 from dualfx.solvers.roots import is_stable, vanishing_powers
 
@@ -28,29 +27,32 @@ class Doubled(NamedTuple):
     powers: list[Floats] | None
 
 
-def solve_by_doubling(layout: Companion, model: LinearModel, known: Floats) -> Doubled | None:
-    """The solution, from the `known` rule of the led variables at other values; None in any doubt."""
-    lagged, led, states, forward = layout.lagged, layout.led, len(layout.lagged), len(layout.led)
-    lag, lead = model.lag[:, lagged], model.lead[:, led]
-    matrix = model.now.copy()
-    matrix[:, lagged] += lead @ known
-    factors, _, solved, failed = lapack.dgesv(matrix, -np.concatenate([lag, model.impact, lead], axis=1))
-    if failed or not lapack.dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] > 1e-9:
+def solve_by_doubling(model: LinearModel, known: Floats, feedback: Indices) -> Doubled | None:
+    """The solution, from the `known` rule of the led variables at other values; None in any doubt.
+
+    Only the states at the places `feedback` can be in that rule.
+    """
+    lagged, led = model.layout.lagged, model.layout.led
+    forward, states = known.shape
+    matrix, sides = model.expecting(known), -np.concatenate([model.lag, model.impact, model.lead], axis=1)
+    norm = lapack.dlange("1", matrix)
+    factors, _, solved, failed = lapack.dgesv(matrix, sides, overwrite_a=1, overwrite_b=1)
+    if failed or not lapack.dgecon(factors, norm)[0] > 1e-9:
         return None
-    on_gap, next_states = solved[:, -forward:], solved[lagged]
-    pushed = next_states[:, -forward:]
-    rule = _rule(next_states[:, :states], pushed, solved[led, :states] - known, on_gap[led])
+    next_states, next_led = solved[lagged[feedback]], solved[led]
+    pushed, start = next_states[:, -forward:], next_led[:, feedback] - known[:, feedback]
+    rule = _rule(next_states[:, feedback], pushed, start, next_led[:, -forward:])
     if rule is None:
         return None
     *_, gap, failed = lapack.dgesv(np.eye(forward) - rule @ pushed, rule @ next_states)
-    solved = solved + on_gap @ gap
+    solved += solved[:, -forward:] @ gap
     rules, foresight = solved[:, :-forward], solved[led, -forward:]
-    residual = model.now @ rules + lead @ (rules[led, :states] @ rules[lagged])
-    residual[:, :states] += lag
+    residual = model.now @ rules + model.lead @ (rules[led, :states] @ rules[lagged])
+    residual[:, :states] += model.lag
     residual[:, states:] += model.impact
     largest = np.abs(rules).max(axis=0)  # by column, since shocks come in any units
     largest[:states] = largest[:states].max()
-    if failed or not (largest[0] < 1e5 and (np.abs(residual) <= RESIDUAL * largest).all()):
+    if failed or not (largest[0] < 1e5 and (np.abs(residual).max(axis=0) <= RESIDUAL * largest).all()):
         return None
     # The model's roots are those of the transition and the reciprocals of those of `foresight`.
     transition = rules[lagged, :states]

@@ -17,6 +17,7 @@ from dualfx.solvers.diagnosis import instability, singularity
 from dualfx.solvers.doubling import solve_by_doubling
 from dualfx.solvers.linear_model import LinearModel, linearize
 from dualfx.solvers.roots import is_stable, vanishing_powers
+from dualfx.solvers.sparsity import sparsity_of
 from dualfx.solvers.steady_state import SteadyState
 
 
@@ -40,14 +41,14 @@ class FirstOrder:
     @cached_property
     def contemporaneous(self) -> Floats:
         """The coefficients on y once expectations are substituted."""
-        matrix = self.model.now.copy()
-        matrix[:, self.states] += self.model.lead @ self.transition
-        return matrix
+        return self.model.expecting(self.transition[self.model.layout.led])
 
     @cached_property
     def foresight(self) -> Floats:
         """How y responds to the part of y[+1] that is foreseen but not carried by the states."""
-        return -np.linalg.solve(self.contemporaneous, self.model.lead)
+        foresight = np.zeros_like(self.model.now)
+        foresight[:, self.model.layout.led] = -np.linalg.solve(self.contemporaneous, self.model.lead)
+        return foresight
 
     def simulate(self, shocks: Floats, start: Floats | None = None) -> Floats:
         """Deviations in the variables' own units, after surprises with axes (period, shock, ...)."""
@@ -70,9 +71,8 @@ def solve_first_order(
     with np.errstate(all="ignore"):
         if near and len(layout.lagged) and len(layout.led):
             known, stretch = near.transition[layout.led], near.scale / model.scale
-            found = solve_by_doubling(
-                layout, model, known * stretch[layout.led, None] / stretch[layout.lagged]
-            )
+            known = known * stretch[layout.led, None] / stretch[layout.lagged]
+            found = solve_by_doubling(model, known, sparsity_of(structure).feedback)
             if found:
                 return FirstOrder(model, found.transition, found.impact, layout.lagged, found.powers)
         return _by_schur(structure, model)
@@ -83,11 +83,7 @@ def _by_schur(structure: Structure, model: LinearModel) -> FirstOrder:
     if _reciprocal_condition(model.at(-1.00137)) < 1e-14:  # any point that is no root would do
         raise singularity(structure, model)
     expected = _stable_manifold(structure, model)
-    contemporaneous = model.now.copy()
-    contemporaneous[:, layout.lagged] += model.lead[:, layout.led] @ expected
-    *_, solved, singular = lapack.dgesv(
-        contemporaneous, -np.hstack([model.lag[:, layout.lagged], model.impact])
-    )
+    *_, solved, singular = lapack.dgesv(model.expecting(expected), -np.hstack([model.lag, model.impact]))
     transition, impact = np.hsplit(solved, [len(layout.lagged)])
     mismatch = np.abs(transition[layout.led] - expected).max(axis=1, initial=0)
     if singular or not np.all(mismatch <= 1e-6 * (1 + np.abs(expected).max(initial=0))):
@@ -108,8 +104,8 @@ def _pencil(layout: Companion, model: LinearModel) -> tuple[Floats, Floats]:
     """`later z[+1] = earlier z` for z = (lagged variables at t-1, led variables at t), without static ones."""
     lagged, led, static = layout.lagged, layout.led, layout.static
     both = (led[:, None] == lagged).any(axis=1)
-    later = np.hstack([model.now[:, lagged], model.lead[:, led]])
-    earlier = -np.hstack([model.lag[:, lagged], model.now[:, led] * ~both])
+    later = np.hstack([model.now[:, lagged], model.lead])
+    earlier = -np.hstack([model.lag, model.now[:, led] * ~both])
     if len(static):
         dynamic = scipy.linalg.qr(model.now[:, static], check_finite=False)[0][:, len(static) :].T
         later, earlier = dynamic @ later, dynamic @ earlier

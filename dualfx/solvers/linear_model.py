@@ -1,14 +1,15 @@
 """A model's derivatives at its steady state, as four well-scaled matrices."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from dualfx.arrays import Floats, Indices
+from dualfx.arrays import Floats
+from dualfx.assembly.companion import Companion
 from dualfx.assembly.structure import Structure
 from dualfx.errors import SolveError, listing
 from dualfx.solvers.scaling import balance
+from dualfx.solvers.sparsity import sparsity_of
 from dualfx.solvers.steady_state import SteadyState
 
 DRIFT = 64  # how many times larger or smaller sizes may become before units are chosen anew
@@ -16,12 +17,13 @@ DRIFT = 64  # how many times larger or smaller sizes may become before units are
 
 @dataclass(frozen=True)
 class LinearModel:
-    """`lag y[-1] + now y + lead y[+1] + impact e = 0`, for deviations y in units of `scale`."""
+    """`lag y[-1][lagged] + now y + lead y[+1][led] + impact e = 0`, for deviations y in units of `scale`."""
 
-    lag: Floats
+    layout: Companion
     now: Floats
-    lead: Floats
+    lag: Floats
     impact: Floats
+    lead: Floats
     scale: Floats
     weights: Floats  # that the equations were multiplied by
     sizes: (
@@ -30,47 +32,51 @@ class LinearModel:
 
     def at(self, root: float) -> Floats:
         """The characteristic matrix, which is singular at the model's roots."""
-        return self.lag / root + self.now + self.lead * root
+        matrix = self.now.copy()
+        matrix[:, self.layout.lagged] += self.lag / root
+        matrix[:, self.layout.led] += self.lead * root
+        return matrix
+
+    def expecting(self, rule: Floats) -> Floats:
+        """The coefficients on y when the led variables are expected to follow this rule in the states."""
+        matrix = self.now.copy(order="F")
+        matrix[:, self.layout.lagged] += self.lead @ rule
+        return matrix
 
 
 def linearize(structure: Structure, steady: SteadyState, near: LinearModel | None = None) -> LinearModel:
     """The linear model, in the units of `near` if they still suit."""
-    layout, size = structure.companion, structure.companion.size
-    changing = not steady.system.linear or steady.geometric.any()
-    derivatives = (
-        _along_path(structure, steady) if changing and steady.growth.any() else steady.state.derivatives
-    )
-    if not np.isfinite(derivatives[layout.entries]).all():
+    sparse, size = sparsity_of(structure), structure.companion.size
+    changing = steady.growth.any() and (not steady.system.linear or steady.geometric.any())
+    derivatives = _along_path(structure, steady) if changing else steady.state.derivatives
+    coefficients = sparse.coefficients(derivatives)
+    if not np.isfinite(coefficients).all():
         raise _not_differentiable(structure, derivatives)
-    matrix = layout.matrix(derivatives)
-    dynamic, impact = matrix[:, : 3 * size].reshape(size, 3, size).swapaxes(0, 1), matrix[:, 3 * size :]
-    variables, shocks = _positions(structure)
-    typical = np.where(variables < 0, 1.0, steady.state.typical[variables])
-    pushes = np.abs(structure.shock_constants(steady.slots, steady.system.values)[shocks])
-    pushes[~np.isfinite(pushes)] = 0
+    typical = np.where(sparse.variables < 0, 1.0, steady.state.typical[sparse.variables])
+    shocks = np.abs(structure.shock_constants(steady.slots, steady.system.values)[sparse.shocks])
+    shocks[~np.isfinite(shocks)] = 0
 
     def in_units(weights: Floats, scale: Floats) -> LinearModel:
-        scaled = np.multiply(dynamic, weights[:, None] * scale, order="C")
-        magnitudes = np.abs(scaled).max(axis=0)
-        sizes = np.concatenate([typical, pushes, magnitudes.max(axis=0), magnitudes.max(axis=1)])
-        return LinearModel(scaled[0], scaled[1], scaled[2], impact * weights[:, None], scale, weights, sizes)
+        scaled = (
+            coefficients
+            * weights[sparse.rows]
+            * np.concatenate([scale, np.ones(len(shocks))])[sparse.columns]
+        )
+        magnitudes = np.abs(scaled) * sparse.dynamic
+        sums = np.bincount(sparse.rows, magnitudes, size), np.bincount(sparse.columns, magnitudes, size)
+        whole = np.zeros(sparse.shape)
+        whole.put(sparse.cells, scaled)
+        now, lag, impact, lead = (whole[part].T for part in sparse.parts)
+        sizes = np.concatenate([typical, shocks, *sums])
+        return LinearModel(structure.companion, now, lag, impact, lead, scale, weights, sizes)
 
     if near:
         model = in_units(near.weights, near.scale)
         if ((model.sizes <= DRIFT * near.sizes) & (near.sizes <= DRIFT * model.sizes)).all():
             return model
-    return in_units(
-        *balance(np.abs(dynamic).max(axis=0), typical, np.abs(impact * pushes).max(axis=1, initial=0))
-    )
-
-
-@lru_cache(maxsize=8)
-def _positions(structure: Structure) -> tuple[Indices, Indices]:
-    """The variable behind each of y (-1 for a shock's helper), and each shock's place among the shock constants."""
-    system = structure.system
-    variables = [system.variable_index.get(name, -1) for name, _ in structure.companion.origins]
-    kinds = [constant.kind for constant in system.constants if constant.kind != "parameter"]
-    return np.array(variables, dtype=np.intp), np.flatnonzero([kind == "shock" for kind in kinds])
+    largest = np.zeros((size, size + len(shocks)))
+    np.maximum.at(largest, (sparse.rows, sparse.columns), np.abs(coefficients))
+    return in_units(*balance(largest[:, :size], typical, (largest[:, size:] * shocks).max(axis=1, initial=0)))
 
 
 def _not_differentiable(structure: Structure, derivatives: Floats) -> SolveError:

@@ -1,0 +1,1 @@
+"""Other programs, run beside dualfx on models that are generated from ours."""

@@ -1,0 +1,24 @@
+"""What the scripts that run inside a peer's environment share. It has no dualfx."""
+
+import json
+import statistics
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+
+def median_over(work: Callable[[dict], object], draws: Iterable[dict]) -> float:
+    """The median wall time of `work` on each draw of values. The first, which may compile, is left out."""
+    times = []
+    for draw in draws:
+        start = time.perf_counter()
+        work(draw)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:])
+
+
+def serve(*tasks: Callable[[dict], dict]) -> None:
+    """Do the task that job.json names, and write results.json."""
+    job = json.loads(Path("job.json").read_text())
+    results = {task.__name__: task for task in tasks}[job["task"]](job)
+    Path("results.json").write_text(json.dumps(results))
