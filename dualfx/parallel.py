@@ -9,11 +9,13 @@ import os
 import pickle
 import secrets
 import socket
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import contextmanager
 from functools import lru_cache
+from inspect import ismodule
 from numbers import Integral
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
@@ -26,6 +28,7 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _IDLE_SECONDS = 60  # local workers outlive a call by this long, so that the next one starts warm
+_surroundings: dict[str, object] = {}
 
 
 class Cluster(Protocol):
@@ -89,9 +92,13 @@ class Workers(Generic[Item, Result]):
         import loky
 
         count = int(executor or loky.cpu_count())
-        return (
-            loky.get_reusable_executor(count, timeout=_IDLE_SECONDS, env=_ONE_THREAD) if count > 1 else None
+        if count == 1:
+            return None
+        reuse = False if _surroundings_changed() else "auto"
+        local: Executor = loky.get_reusable_executor(
+            count, timeout=_IDLE_SECONDS, env=_ONE_THREAD, reuse=reuse
         )
+        return local
 
     def _spread(self, pool: Executor, items: list[Item]) -> Iterator[tuple[int, Result]]:
         # The token keeps two callers from ever sharing one unpacked function.
@@ -132,12 +139,26 @@ def progress_bar(
         return
     columns = (*progress.Progress.get_default_columns(), progress.TimeElapsedColumn())
     with progress.Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
-        task = bar.add_task(escape(description), total=total, completed=done)
+        task = bar.add_task(escape(description), total=total)
+        bar.update(task, completed=done)
         yield lambda amount: bar.advance(task, amount)
 
 
 def _is_cluster(executor: object) -> bool:
     return hasattr(executor, "get_executor")
+
+
+def _surroundings_changed() -> bool:
+    """Whether idle workers would now be stale: a module was reloaded, or imports look in other folders."""
+    specs = {
+        name: vars(module).get("__spec__") for name, module in list(sys.modules.items()) if ismodule(module)
+    }
+    now = {**specs, "": (os.getcwd(), *sys.path)}
+    changed = _surroundings.get("") != now[""] or any(
+        _surroundings.get(n, s) is not s for n, s in specs.items()
+    )
+    _surroundings.update(now)
+    return changed
 
 
 def _process() -> tuple[str, int]:

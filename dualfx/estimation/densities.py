@@ -87,7 +87,7 @@ class GeneralizedGamma:
 
     def cdf(self, x: float) -> float:
         with np.errstate(divide="ignore", over="ignore"):
-            standard = np.float64((x - self.low) / self.scale) ** self.power
+            standard = float(np.power((x - self.low) / self.scale, self.power))
         return float((special.gammainc if self.power > 0 else special.gammaincc)(self.shape, standard))
 
     def quantile(self, share: Floats) -> Floats:

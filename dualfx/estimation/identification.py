@@ -58,7 +58,9 @@ def _simulated(posterior: Posterior, values: Floats, count: int, random: np.rand
         shocks = factor @ random.standard_normal((len(factor), count))
         paths.append(space.loading @ state + space.direct @ shocks)
         state = space.transition @ state + space.impact @ shocks
-    exact = [space.levels(path)[evidence.positions, readings.series] for path in np.moveaxis(paths, -1, 0)]
+    exact = [
+        space.levels(path)[evidence.positions, readings.series] for path in np.array(paths).transpose(2, 0, 1)
+    ]
     return np.array(exact) + readings.noise * random.standard_normal((count, len(readings)))
 
 
@@ -70,7 +72,7 @@ def _changes(posterior: Posterior, values: Floats, axis: int, step: float, sampl
 
 def _differences(posterior: Posterior, values: Floats, axis: int, step: float, samples: Floats) -> Floats:
     """How each sample's log likelihood changes along an axis, less the mean change. Rounding counts as none."""
-    found = []
+    found: list[Floats] = []
     for side in (1, -1, 0):  # the values themselves stand in for a side that has no likelihood
         moved = values.copy()
         moved[axis] += side * step

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.linalg
 from scipy import special
 
-from dualfx.arrays import Floats, Indices
+from dualfx.arrays import Floats
 from dualfx.estimation.checkpoints import Checkpoint
 from dualfx.estimation.draws import Draws, tally
 from dualfx.estimation.mode import normal_approximation
@@ -36,23 +36,25 @@ def metropolis(
         checkpoint.save("proposal", **asdict(proposal))
         checkpoint.save("chains", states=np.array(first)[:, None], outcomes=np.zeros((chains, 0), np.int8))
     proposal = Proposal(**checkpoint["proposal"])
-    states, outcomes = checkpoint["chains"]["states"], checkpoint["chains"]["outcomes"]
-    with progress_bar("Drawing", chains * (skipped + draws), outcomes.size) as advance:
-        while (done := outcomes.shape[1]) < skipped + draws:
-            steps = length if done < skipped else _ROUND
-            items = [(states[c, -1], proposal, steps, stream(seed, "walk", c, done)) for c in range(chains)]
-            walks = crew.map(walk, items)
-            latest: Indices = np.array([found[1] for found in walks])
-            states = np.concatenate([states, [found[0] for found in walks]], axis=1)
-            outcomes = np.concatenate([outcomes, latest.astype(np.int8)], axis=1)
-            if done < skipped:
-                proposal = replace(proposal, sizes=tuned(proposal.sizes, latest))
-                if since := _REFITS.get(done // length + 1):
-                    proposal = _refitted(proposal, states[:, since * length :, :-2])
+    done = checkpoint["chains"]["outcomes"].shape[1]
+    room = max(skipped + draws + _ROUND - done, 0)
+    states = np.pad(checkpoint["chains"]["states"], [(0, 0), (0, room), (0, 0)])
+    outcomes = np.pad(checkpoint["chains"]["outcomes"], [(0, 0), (0, room)])
+    with progress_bar("Drawing", chains * (skipped + draws), chains * done) as advance:
+        while done < skipped + draws:
+            last, done = done, done + (length if done < skipped else _ROUND)
+            items = [
+                (states[c, last], proposal, done - last, stream(seed, "walk", c, last)) for c in range(chains)
+            ]
+            states[:, last + 1 : done + 1], outcomes[:, last:done] = zip(*crew.map(walk, items), strict=True)
+            if done <= skipped:
+                proposal = replace(proposal, sizes=tuned(proposal.sizes, outcomes[:, last:done]))
+                if since := _REFITS.get(done // length):
+                    proposal = _refitted(proposal, states[:, since * length : done + 1, :-2])
             checkpoint.hold("proposal", **asdict(proposal))
-            checkpoint.hold("chains", states=states, outcomes=outcomes)
-            checkpoint.write(if_due=outcomes.shape[1] < skipped + draws)
-            advance(latest.size)
+            checkpoint.hold("chains", states=states[:, : done + 1], outcomes=outcomes[:, :done])
+            checkpoint.write(if_due=done < skipped + draws)
+            advance(chains * (done - last))
     kept = states[:, 1 + skipped : 1 + skipped + draws]
     return Draws.of(crew.prior, kept, tally(outcomes[:, : skipped + draws]), _harmonic_means(kept))
 

@@ -29,7 +29,7 @@ class Proposal:
 
 
 def first_sizes(dimension: int) -> Floats:
-    return np.minimum(np.array([2.0, 3.0]) / math.sqrt(dimension), [2.0, 1.0])
+    return np.array([2 / math.sqrt(dimension), min(3 / math.sqrt(dimension), 1.0)])
 
 
 def tuned(sizes: Floats, outcomes: Indices) -> Floats:

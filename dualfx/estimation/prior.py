@@ -91,7 +91,7 @@ class JointPrior:
         with np.errstate(divide="ignore", invalid="ignore"):
             line[..., both] = special.logit((values[..., both] - self.low[both]) / self._span)
             line[..., one] = np.log(self._side * (values[..., one] - self._edge))
-            return (line - self._centre) / self._width
+            return np.asarray((line - self._centre) / self._width)
 
     def values(self, point: Floats) -> Floats:
         line, both, one = self._centre + self._width * point, self._both, self._one

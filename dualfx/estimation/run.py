@@ -15,6 +15,7 @@ from dualfx.estimation.mode import SAME_PEAK, Mode, ascend, describe, search
 from dualfx.estimation.posterior import Crew, Posterior, stream
 from dualfx.estimation.smc import sequential_monte_carlo
 from dualfx.filtering.likelihood import log_likelihood
+from dualfx.filtering.state_space import StateSpace
 from dualfx.parallel import ExecutorLike
 
 METHODS = ("mode", "metropolis", "smc")
@@ -82,7 +83,7 @@ def _solvable(posterior: Posterior, first: Sequence[Floats], seed: int) -> Float
     """The first values with a likelihood, among those given and then draws from the prior."""
     candidates = [*first, *posterior.prior.sample(stream(seed, "solvable"), _TRIES)]
     for values in candidates:
-        if posterior.height(values).total > -np.inf:
+        if posterior.height(values).total > -np.inf and not _on_knife_edge(posterior, values, candidates[-1]):
             return values
     kind, reason = ModelError, "The likelihood is not finite."
     try:
@@ -93,3 +94,14 @@ def _solvable(posterior: Posterior, first: Sequence[Floats], seed: int) -> Float
         f"The data have no likelihood at the starting values, nor at {_TRIES} draws from the prior. "
         f"At the starting values: {reason}"
     )
+
+
+def _on_knife_edge(posterior: Posterior, values: Floats, other: Floats) -> bool:
+    """Whether these very values add a unit root, as rho = 1 does. Their diffuse likelihood is on another scale."""
+    roots = StateSpace(posterior.at(values)[0]).diffuse.shape[1]
+    try:
+        return (
+            roots > 0 and roots > StateSpace(posterior.at(0.99 * values + 0.01 * other)[0]).diffuse.shape[1]
+        )
+    except DualfxError:
+        return True

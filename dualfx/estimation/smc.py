@@ -86,7 +86,7 @@ def _next_temperature(likelihoods: Floats, last: float) -> float:
 
     def excess(log_rise: float) -> float:
         weights = special.softmax(math.exp(log_rise) * likelihoods, axis=1)
-        return float(np.mean(1 / (weights**2).sum(axis=1))) / likelihoods.shape[1] - _KEPT_SHARE
+        return float(np.mean(1 / (weights**2).sum(axis=1)) / likelihoods.shape[1]) - _KEPT_SHARE
 
     most = math.log1p(-last)
     return 1.0 if excess(most) >= 0 else min(last + math.exp(brentq(excess, -700, most, xtol=1e-3)), 1.0)

@@ -51,7 +51,9 @@ def bands_over(
         )
         variables[name] = xr.Variable(("quantile", *first[name].dims), ends, first[name].attrs)
     # What differs between draws, such as the size of a shock, describes none of the quantiles.
-    common = {k: v for k, v in first.attrs.items() if all(np.array_equal(r.attrs.get(k), v) for r in results)}
+    common = {
+        k: v for k, v in first.attrs.items() if all(np.array_equal(r.attrs.get(k, ""), v) for r in results)
+    }
     return xr.Dataset(variables, {"quantile": shares, **first.coords}, common)
 
 

@@ -49,9 +49,10 @@ def to_arviz(self: Estimation) -> Any:
         import arviz
     except ImportError:
         raise DualfxError("to_arviz needs ArviZ. Install it with: pip install 'dualfx[arviz]'") from None
-    if int(arviz.__version__.split(".")[0]) >= 1:
-        return xr.DataTree.from_dict(_groups(self))
-    return arviz.InferenceData(**_groups(self))
+    groups: dict[str, Any] = _groups(self)
+    return (
+        arviz.InferenceData(**groups) if arviz.__version__.startswith("0.") else xr.DataTree.from_dict(groups)
+    )
 
 
 def to_netcdf(self: Estimation, path: PathLike) -> None:

@@ -1,4 +1,4 @@
-"""The priors of the Iran estimation. All are assumed; docs/iran-estimated.md says why the published ones are not used."""
+"""The priors of the Iran estimation. All are assumed; docs/iran-estimated.md says why."""
 
 from dualfx import Prior
 

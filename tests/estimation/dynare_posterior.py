@@ -10,7 +10,7 @@ from tests.dynare.oracle import run_octave
 
 # A function in the working folder hides Dynare's own; this one is handed all that the likelihood needs.
 REPORT = """
-function results = initial_estimation_checks(objective, x, data, info, model, estimated, options, priors, bounds, results)
+function out = initial_estimation_checks(objective, x, data, info, model, estimated, options, priors, bounds, out)
   given = load('points.mat'); names = cellstr(given.names); found = zeros(rows(given.points), 2);
   options.riccati_tol = 0;  % by default the filter's gain is frozen once it changes little
   for row = 1:rows(given.points)
@@ -18,7 +18,7 @@ function results = initial_estimation_checks(objective, x, data, info, model, es
       x(k) = given.points(row, strcmp(names, priors.name{k}));
     end
     prior = priordens(x, priors.pshape, priors.p6, priors.p7, priors.p3, priors.p4, 1);
-    total = -feval(objective, x, data, info, options, model, estimated, priors, bounds, results);
+    total = -feval(objective, x, data, info, options, model, estimated, priors, bounds, out);
     found(row, :) = [total - prior, prior];
   end
   save('-v7', getenv('ORACLE_RESULTS'), 'found'); exit(0);

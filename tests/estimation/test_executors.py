@@ -1,5 +1,6 @@
 """The same result from any executor, and after any interruption."""
 
+import importlib
 import os
 import signal
 import subprocess
@@ -79,7 +80,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_draws(alone, tmp_path
 
 def test_a_killed_run_resumes_to_the_same_result(alone, tmp_path):
     path = tmp_path / "run"
-    script = f"from tests.estimation.test_executors import *; estimated('metropolis', draws=10**6, checkpoint={str(path)!r})"
+    script = f"from {__name__} import *; estimated('metropolis', draws=10**6, checkpoint={str(path)!r})"
     with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT) as process:
         try:
             while not (path.exists() and np.load(path).get("chains.outcomes", np.zeros(0)).size):
@@ -153,6 +154,14 @@ def test_warnings_and_errors_come_back_from_workers():
     with pytest.raises(DualfxError, match="A worker process died"):
         parallel_map(os._exit, [1, 1], 2)
     assert parallel_map(abs, [-1, -2], 2) == [1, 2]
+
+
+def test_workers_never_run_a_module_that_was_since_edited(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    for value in (1, 22):
+        (tmp_path / "edited_rule.py").write_text(f"def rule(_): return {value}")
+        module = importlib.reload(importlib.import_module("edited_rule"))
+        assert parallel_map(module.rule, [0, 0], 2) == [value, value]
 
 
 def test_a_script_needs_no_main_guard_and_neither_arviz_nor_dask(tmp_path):

@@ -64,6 +64,15 @@ def test_a_start_that_does_not_solve_is_left_behind():
         model.estimate(data, {"rho": flat(1.5, 2)}, **MODE)
 
 
+def test_a_start_at_a_unit_root_does_not_pass_for_the_mode():
+    model, priors = autoregression()[0].with_parameters(mu=0), {"rho": Prior("normal", 0.9, 0.2)}
+    data = model.with_parameters(rho=0.98).solve().simulate(40, burn_in=200)[["x"]]
+    expected = model.estimate(data, priors, **MODE).mode
+    assert model.with_parameters(rho=1).estimate(data, priors, **MODE).mode == pytest.approx(
+        expected, abs=1e-5
+    )
+
+
 def test_climbing_follows_a_curved_ridge_and_goes_along_a_cliff():
     def ridge(x):
         return -100 * (x[1] - x[0] ** 2) ** 2 - (1 - x[0]) ** 2
