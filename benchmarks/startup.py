@@ -23,6 +23,7 @@ from benchmarks.solve import response_jobs
 
 OURS = "import dualfx; dualfx.iran().solve().irf()"
 IMPORTS = "import numpy, scipy.linalg, sympy, xarray, networkx"
+SLOW = 15  # seconds; a program that takes longer is timed only once
 # A child's peak memory counts from its parent's, so a small process stands between this one and the program.
 MEASURE = """
 import resource, subprocess, sys, time
@@ -66,21 +67,19 @@ def main(repeats: int = 5, peers: PeersFolder = DEFAULT_FOLDER, python: PeersPyt
             commands[peer] = environments.command(own, peer, job, folders[peer])
         caches = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path(scratch, "bytecode"))}
         environment = os.environ | ONE_THREAD | caches
-        rounds = [
-            {
-                name: seconds_and_megabytes(command, folders[name], environment)
-                for name, command in commands.items()
-            }
-            for _ in range(repeats + 1)
-        ][1:]
-    seconds = {name: statistics.median(found[name][0] for found in rounds) for name in commands}
+        runs: dict[str, list[list[float]]] = {name: [] for name in commands}
+        for turn in range(repeats + 1):
+            for name, command in commands.items():
+                if turn < 2 or runs[name][-1][0] < SLOW:
+                    runs[name].append(seconds_and_megabytes(command, folders[name], environment))
+    seconds = {name: statistics.median(run[0] for run in runs[name][1:]) for name in commands}
     for name in commands:
         ratio = (
             ""
             if name == "dualfx"
             else f"; dualfx takes {seconds['dualfx'] / seconds[name]:.2f} times as long"
         )
-        print(f"{name:8}{seconds[name]:6.2f} s {max(found[name][1] for found in rounds):5.0f} MB{ratio}")
+        print(f"{name:8}{seconds[name]:6.2f} s {max(run[1] for run in runs[name][1:]):5.0f} MB{ratio}")
 
 
 if __name__ == "__main__":

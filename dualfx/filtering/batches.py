@@ -44,7 +44,8 @@ def cut(positions: Indices, series: Indices, shock_scale: Mapping[int, Floats]) 
         batch, period = divmod(position, periods)
         scales.setdefault(batch, np.ones((periods, len(factors))))[period] = factors
     numbers: dict[tuple[bytes, bytes], int] = {}
-    patterns, steps = [], []
+    patterns: list[Pattern] = []
+    steps = []
     for batch, chosen in enumerate(map(slice, bounds, bounds[1:])):
         key = cells[chosen].tobytes(), scales[batch].tobytes() if batch in scales else b""
         if key not in numbers:

@@ -5,8 +5,10 @@ from dualfx.filtering.kalman import Filter
 from dualfx.filtering.kernel import quick_log_likelihood
 from dualfx.filtering.state_space import StateSpace
 from dualfx.solvers.problem import Problem
+from dualfx.solvers.threads import one_blas_thread
 
 
+@one_blas_thread
 def log_likelihood(problem: Problem, evidence: Evidence) -> float:
     """The exact Gaussian log likelihood: stationary start, and diffuse in the unit roots."""
     space = StateSpace(problem)

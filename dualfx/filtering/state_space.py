@@ -110,13 +110,13 @@ class StateSpace:
     def deviations(self, evidence: Evidence) -> tuple[Floats, Floats]:
         """Each reading as a deviation, and the slope of its level there."""
         readings, steady = evidence.readings, self.problem.steady
-        level, growth, grown = (
+        level, growth, geometric = (
             np.concatenate([array[self.variables], np.zeros(self.direct.shape[1], array.dtype)])[
                 readings.series
             ]
             for array in (steady.levels, steady.growth, steady.geometric)
         )
-        change = growth * evidence.positions
+        change, grown = growth * evidence.positions, geometric.astype(bool)
         deviations, slopes = readings.value - level - change, np.ones(len(readings))
         if grown.any():
             slopes[grown] = readings.value[grown] / level[grown]

@@ -35,7 +35,7 @@ def solve_by_doubling(model: LinearModel, known: Floats, feedback: Indices) -> D
     lagged, led = model.layout.lagged, model.layout.led
     forward, states = known.shape
     matrix, sides = model.expecting(known), -np.concatenate([model.lag, model.impact, model.lead], axis=1)
-    norm = lapack.dlange("1", matrix)
+    norm = np.abs(matrix).sum(axis=0).max()
     factors, _, solved, failed = lapack.dgesv(matrix, sides, overwrite_a=1, overwrite_b=1)
     if failed or not lapack.dgecon(factors, norm)[0] > 1e-9:
         return None
@@ -75,7 +75,7 @@ def _rule(onward: Floats, pushed: Floats, rule: Floats, back: Floats) -> Floats 
         rule, pushed, back = rule + change, pushed + carried.dot(from_end), back.dot(from_end)
         size = np.vdot(change, change)
         if size < 1e-22 and size * np.vdot(back, back) < 1e-34:
-            return rule
+            return np.asarray(rule)
         if not size < 1e20:
             return None
         onward = onward.dot(onward) + carried.dot(from_start)

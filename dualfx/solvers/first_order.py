@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.linalg
@@ -19,6 +19,7 @@ from dualfx.solvers.linear_model import LinearModel, linearize
 from dualfx.solvers.roots import is_stable, vanishing_powers
 from dualfx.solvers.sparsity import sparsity_of
 from dualfx.solvers.steady_state import SteadyState
+from dualfx.solvers.threads import one_blas_thread
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class FirstOrder:
         return (paths.swapaxes(1, -1) * self.scale).swapaxes(1, -1)
 
 
+@one_blas_thread
 def solve_first_order(
     structure: Structure, steady: SteadyState, near: FirstOrder | None = None
 ) -> FirstOrder:
@@ -67,7 +69,7 @@ def solve_first_order(
 
     `near`, a solution at other values, only saves time.
     """
-    model, layout = linearize(structure, steady, near and near.model), structure.companion
+    model, layout = linearize(structure, steady, near.model if near else None), structure.companion
     with np.errstate(all="ignore"):
         if near and len(layout.lagged) and len(layout.led):
             known, stretch = near.transition[layout.led], near.scale / model.scale
@@ -134,7 +136,7 @@ def _stable_manifold(structure: Structure, model: LinearModel) -> Floats:
         return stable
 
     try:
-        basis = scipy.linalg.ordqz(earlier, later, sort=select, output="real", check_finite=False)[5]
+        basis = scipy.linalg.ordqz(earlier, later, sort=cast(Any, select), check_finite=False)[5]
     except (ValueError, np.linalg.LinAlgError) as error:
         raise SolveError(
             "The model's roots cannot be told apart accurately at these values. Look for extreme parameters."

@@ -48,7 +48,7 @@ def stationary_factor(transition: Floats, impact: Floats) -> Floats:
             break
         factor = np.hstack([factor, power @ factor])
         if factor.shape[1] > len(factor):
-            factor = scipy.linalg.qr(factor.T, mode="r", check_finite=False)[0][: len(factor)].T
+            factor = np.asarray(scipy.linalg.qr(factor.T, mode="r", check_finite=False)[0][: len(factor)].T)
         power = power @ power
     return factor
 
@@ -86,4 +86,4 @@ def autocovariances(
         found.append(loading @ with_states)
         with_states = split.stationary_transition @ with_states
     scale = np.where(wandering(solution, split), np.nan, solution.scale)
-    return np.array(found) * np.outer(scale, scale)
+    return np.asarray(np.array(found) * np.outer(scale, scale))

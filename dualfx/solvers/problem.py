@@ -52,18 +52,19 @@ class Problem:
     @cached_property
     def _known_first_order(self) -> FirstOrder | None:
         try:
-            return self._known_steady and self.first_order
+            return self.first_order if self._known_steady else None
         except DualfxError:
             return None
 
     @cached_property
     def steady(self) -> SteadyState:
-        near = self.anchor and self.anchor._known_steady
+        near = self.anchor._known_steady if self.anchor else None
         return solve_steady_state(self.structure, self.values, near, thorough=self.thorough)
 
     @cached_property
     def first_order(self) -> FirstOrder:
-        return solve_first_order(self.structure, self.steady, self.anchor and self.anchor._known_first_order)
+        near = self.anchor._known_first_order if self.anchor else None
+        return solve_first_order(self.structure, self.steady, near)
 
     @cached_property
     def constants(self) -> dict[str, float]:

@@ -26,7 +26,7 @@ def on_unit_circle(roots: NDArray[Any]) -> Mask:
 
 def is_stable(roots: NDArray[Any]) -> Mask:
     """Roots inside or on the unit circle."""
-    return (np.abs(roots) < 1) | on_unit_circle(roots)
+    return np.asarray((np.abs(roots) < 1) | on_unit_circle(roots))
 
 
 def vanishing_powers(matrix: Floats) -> list[Floats] | None:
@@ -34,7 +34,7 @@ def vanishing_powers(matrix: Floats) -> list[Floats] | None:
 
     That they do proves, for less than the roots would cost, that all are inside the circle by more than 1e-5.
     """
-    powers = []
+    powers: list[Floats] = []
     for _ in range(21):
         size = np.vdot(matrix, matrix)
         if size < 1e-18:

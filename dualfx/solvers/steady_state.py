@@ -10,13 +10,16 @@ import scipy.linalg
 from dualfx.arrays import Floats, Indices, Mask
 from dualfx.assembly.matching import Group
 from dualfx.assembly.structure import Structure
-from dualfx.errors import SteadyStateError
+from dualfx.errors import SteadyStateError, warn
 from dualfx.solvers.continuation import walk
 from dualfx.solvers.free_levels import free_unknowns, holding, ran_away, require_unit_roots
 from dualfx.solvers.newton import TOLERANCE, equilibrated, from_nearby, in_order, least_squares
 from dualfx.solvers.static import Evaluation, StaticSystem
+from dualfx.solvers.threads import one_blas_thread
 
+# Residuals relative to their equations' terms.
 EXACT = 1e-12  # guesses this good are the answer
+NOTICEABLE, CLOSE = 1e-8, 1e-3
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class SteadyState:
 
     @cached_property
     def geometric(self) -> Mask:
-        return self.system.positive[: self._count] & (self.growth != 0)
+        return np.logical_and(self.system.positive[: self._count], self.growth != 0)
 
     @cached_property
     def slots(self) -> Floats:
@@ -74,6 +77,7 @@ class SteadyState:
         return np.sort(order[: len(columns)]).astype(np.intp), columns
 
 
+@one_blas_thread
 def solve_steady_state(
     structure: Structure, values: Floats, near: SteadyState | None = None, *, thorough: bool = True
 ) -> SteadyState:
@@ -81,7 +85,8 @@ def solve_steady_state(
     structure.require_values(values, structure.residuals)
     with np.errstate(all="ignore"):
         if near is None:
-            return _from_guesses(structure, values, restarts=8 if len(structure.unknowns) < 150 else 2)
+            restarts = 8 if len(structure.unknowns) < 150 else 2
+            return _as_stated(structure, values) or _from_guesses(structure, values, restarts)
         system = near.system.with_values(values)
         if found := (near.guessed and _as_guessed(system)) or _by_newton(system, near):
             return found
@@ -92,6 +97,24 @@ def solve_steady_state(
                 "model.with_parameters(...).solve() searches further, and names the equations that fail."
             )
         return _by_least_squares(system, near) or _from_guesses(structure, values, restarts=0)
+
+
+def _as_stated(structure: Structure, values: Floats) -> SteadyState | None:
+    """Guesses that the model's author accepts as close enough. At other values the solution is exact again."""
+    if not structure.system.guess_tolerance or not np.array_equal(values, structure.defaults, equal_nan=True):
+        return None
+    system = StaticSystem(structure, values)
+    state = system.evaluate(system.guess)
+    residuals = np.abs(state.residuals)
+    if not (residuals.max() <= structure.system.guess_tolerance and state.errors.max() < CLOSE):
+        return None
+    if state.errors.max() > NOTICEABLE:
+        worst = int(state.errors.argmax())
+        warn(
+            f"The stated steady state is kept, as Dynare keeps it, although {structure.labels[worst]} is off by "
+            f"{residuals[worst]:.1e} there. Give it more digits for a more exact result."
+        )
+    return SteadyState(system, state, guessed=True)
 
 
 def _as_guessed(system: StaticSystem) -> SteadyState | None:
@@ -120,7 +143,7 @@ def _by_newton(system: StaticSystem, near: SteadyState) -> SteadyState | None:
 
 def _by_least_squares(system: StaticSystem, near: SteadyState) -> SteadyState | None:
     state = walk(system, near.system.values, near.state, least_squares, failures=8)
-    return state and _settled(system, state)
+    return _settled(system, state) if state else None
 
 
 def _from_guesses(structure: Structure, values: Floats, restarts: int) -> SteadyState:

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import dualfx
 from dualfx import Block, Eq, Model, Parameter, Shock, Variable, log
@@ -131,6 +132,18 @@ def test_results_have_the_same_bits_in_any_order_and_after_travel():
     first = [model.with_parameters(**draw).solve().log_likelihood(data) for draw in draws]
     assert run(*pickle.loads(sent), draws[::-1], thorough=False) == first[::-1]
     assert [iran_case()[0].with_parameters(**draws[2]).solve().log_likelihood(data)] == first[2:]
+
+
+def test_the_callers_blas_threads_change_no_bit_and_are_given_back():
+    data, found = iran_case()[1], set()
+    for count in (1, 2):
+        with threadpool_limits(count, "blas"):
+            before = threadpool_info()
+            found.add(dualfx.iran(beta=0.98).solve().log_likelihood(data))
+            with pytest.raises(dualfx.IndeterminateError):
+                new_keynesian().with_parameters(response=0.8).solve()
+            assert threadpool_info() == before
+    assert len(found) == 1
 
 
 def test_a_rejected_draw_is_explained_only_when_asked(monkeypatch):
