@@ -55,6 +55,7 @@ class _Binder:
             constants=tuple(self._constant(a, member) for a, member in items if isinstance(member, Valued)),
             equations=tuple(self._equation(name, row) for name, row in rows if not isinstance(row, Target)),
             targets=tuple(self._equation(name, row) for name, row in rows if isinstance(row, Target)),
+            guess_tolerance=self.block._guess_tolerance,
         )
         options = {self.names[a]: getattr(self.block, a) for a, member in items if isinstance(member, Option)}
         summary = (type(self.block).__doc__ or "").strip().split("\n\n")[0]

@@ -80,6 +80,7 @@ class System:
     constants: tuple[Constant, ...]
     equations: tuple[Equation, ...]
     targets: tuple[Equation, ...]
+    guess_tolerance: float = 0.0
 
     @cached_property
     def variable_index(self) -> dict[str, int]:

@@ -59,6 +59,7 @@ def link(parts: Sequence[Part]) -> System:
         constants=_pin((constant for part in ordered for constant in part.system.constants), targets),
         equations=equations,
         targets=targets,
+        guess_tolerance=min((part.system.guess_tolerance for part in ordered), default=0.0),
     )
     _check_formulas(system)
     return system

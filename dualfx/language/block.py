@@ -22,6 +22,7 @@ class Block:
     _settings: Mapping[str, Any] = {}
     _names: Mapping[str, str] = {}
     _title: str | None = None
+    _guess_tolerance = 0.0  # guesses with residuals this small are the steady state, as in a Dynare file
 
     def __init__(self, /, **values: Any) -> None:
         vars(self)["_settings"] = _checked(self, values)

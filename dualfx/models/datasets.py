@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from dualfx.arrays import Floats
@@ -71,7 +72,17 @@ def dataset(
         for (name, words), row in zip(attributes.items(), values, strict=True)
     }
     provenance = {"dualfx_version": __version__, "dualfx_format": FORMAT}
-    return xr.Dataset(variables, coordinates, {**provenance, **(notes or {})})
+    return xr.Dataset(variables, _indexed(coordinates), {**provenance, **(notes or {})})
+
+
+def _indexed(coordinates: Mapping[str, Any]) -> dict[str, xr.IndexVariable]:
+    """Coordinates by xarray's fast path. Its usual one imports dask where that is installed, which takes a second."""
+    return {
+        name: xr.IndexVariable(
+            name, pd.Index(np.asarray(labels)), getattr(labels, "attrs", None), fastpath=True
+        )
+        for name, labels in coordinates.items()
+    }
 
 
 def refuse_clash(names: Iterable[str], taken: Iterable[str]) -> None:

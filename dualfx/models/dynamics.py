@@ -209,7 +209,7 @@ class Dynamics:
 def period_axis(count: int, frequency: str | None) -> xr.Variable:
     """The `period` coordinate. It has no `units`, which xarray would read back from netCDF as a duration."""
     word = {"annual": "Years", "quarterly": "Quarters", "monthly": "Months"}.get(frequency or "", "Periods")
-    return xr.Variable("period", np.arange(count), {"long_name": word})
+    return xr.Variable("period", np.arange(count), {"long_name": word}, fastpath=True)
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.large_model import MODEL
+from dualfx.errors import DualfxWarning
 from dualfx.formats.dynare import read_mod
 from dualfx.formats.dynare.macros import expand
 from tests.dynare.oracle import largest_gaps, run_dynare, run_octave
@@ -80,3 +81,17 @@ def test_macro_expressions(tmp_path):
     expected = [line for line in saved["text"].item().splitlines() if line.startswith("//")]
     ours = [text for _, text in expand(path, {})]
     assert dict(zip(expressions, ours, strict=True)) == dict(zip(expressions, expected, strict=True))
+
+
+@pytest.mark.parametrize("block", ["initval", "steady_state_model"])
+def test_a_rounded_steady_state_that_dynare_accepts_is_kept_with_a_warning(read, block):
+    text = (
+        "var k; varexo e; parameters s; s = 0.2; model; k = 0.9*k(-1) + s*exp(e)*k(-1)^0.3; end;\n"
+        f"{block}; k = 2.69183; end; shocks; var e; stderr 0.1; end; steady; stoch_simul(order=1);"
+    )
+    model = read(text)
+    with pytest.warns(DualfxWarning, match="kept, as Dynare keeps it"):
+        assert max(largest_gaps(model.solve(), run_dynare(text))) < 1e-10
+    nudged = model.with_parameters(s=0.2 + 1e-9).solve().steady_state
+    assert float(nudged["k"]) == pytest.approx((2 + 1e-8) ** (1 / 0.7), abs=1e-12)
+    assert float(model.path(400, {"e": [0.1]})["k"][-1]) == pytest.approx(2 ** (1 / 0.7), abs=4e-5)

@@ -108,7 +108,7 @@ def test_indeterminate():
     assert names_all(
         text,
         "indeterminate",
-        f"root {(2.09 - math.sqrt(2.09**2 - 4 * 0.99 * 1.08)) / 1.98:.6f}",
+        f"root {(2.09 - math.sqrt(2.09**2 - 4 * 0.99 * 1.08)) / 1.98:.6g}",
         "output_gap",
         "inflation",
     )

@@ -46,7 +46,11 @@ def formula_field(item: Declaration) -> str:
 
 
 def build_block(
-    title: str, declared: list[Declaration], equations: Mapping[str, Eq], names: Mapping[str, str]
+    title: str,
+    declared: list[Declaration],
+    equations: Mapping[str, Eq],
+    names: Mapping[str, str],
+    tolerance: float,
 ) -> Block:
     """Equations keep their tags as attributes; `names` are changed everywhere."""
 
@@ -60,7 +64,7 @@ def build_block(
             item.name = names.get(str(item.name), item.name)
             if isinstance(formula := getattr(item, formula_field(item)), Expr):
                 setattr(item, formula_field(item), Expr(renamed(formula.node)))
-    members: dict[str, Any] = {"__doc__": "The model of a Dynare file."}
+    members: dict[str, Any] = {"__doc__": "The model of a Dynare file.", "_guess_tolerance": tolerance}
     for item in declared:
         attribute = str(item.name)
         while attribute in equations or attribute in members or attribute.startswith("_"):

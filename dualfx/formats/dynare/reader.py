@@ -128,7 +128,7 @@ class _Builder:
         measurement_error = {names.get(name, name): step.number() for name, step in errors.items()}
         try:
             return Model(
-                [build_block(name, declared, block.equations, names)],
+                [build_block(name, declared, block.equations, names, self._tolerance())],
                 name=name,
                 notes=list(run.notes),
                 priors={
@@ -139,6 +139,13 @@ class _Builder:
             )
         except ModelError as error:
             raise self.place.error(str(error)) from None
+
+    def _tolerance(self) -> float:
+        """The largest residual at which Dynare takes the file's own point as the steady state."""
+        if self.run.blocks("steady_state_model"):
+            return 1e-5
+        linear = any(block.has_option("linear") for block in self.run.blocks("model"))
+        return 6e-6 if self.run.blocks("initval") and not linear else 0.0
 
     def _check_count(self, block: Equations) -> None:
         variables = self.symbols.of_kind("variable")
