@@ -68,6 +68,5 @@ for years in (46, 92, 230, 460):
     data = sample(years)
     seconds, other = (median_seconds(lambda run=run, data=data: run(data)) for run in (solution.filter, peer))
     memory = peak_megabytes(data)
-    print(
-        f"{years:5} {1e3 * seconds:10.1f} {1e3 * other:15.1f} {1e3 * seconds / years:10.2f} {memory:8.1f} {memory / years:10.3f}"
-    )
+    times = f"{1e3 * seconds:10.1f} {1e3 * other:15.1f} {1e3 * seconds / years:10.2f}"
+    print(f"{years:5} {times} {memory:8.1f} {memory / years:10.3f}")
