@@ -96,7 +96,13 @@ def run_econpizza(python: str, model: dualfx.Model, repeats: int) -> tuple[float
         file = Path(folder, "iran.yml")
         file.write_text(econpizza_file(model))
         script = ECONPIZZA.format(repeats=repeats, shock=SHOCK, size=SIZE, periods=PERIODS)
-        done = subprocess.run([python, "-c", script, file], stdout=subprocess.PIPE, text=True, check=True)
+        one_thread = {
+            **os.environ,
+            "OPENBLAS_NUM_THREADS": "1",
+        }  # as for the others, and far faster on few cores
+        done = subprocess.run(
+            [python, "-c", script, file], stdout=subprocess.PIPE, text=True, check=True, env=one_thread
+        )
     first, seconds, levels = json.loads(done.stdout.splitlines()[-1])
     return first, seconds, {name: np.array(row) for name, row in levels.items()}
 

@@ -12,7 +12,7 @@ for name in paths.regime.values:
     path = paths.sel(regime=name)
     print(
         f"{name}: the rate's low is {round(float(path.rate_1y.min()), 2) + 0:.2f}%, inflation's "
-        f"{float(path.inflation.min()):.2f}%, and the gaps of five years add up to {float(path.output_gap[:5].sum()):.1f}."
+        f"{float(path.inflation.min()):.2f}%, and five years' gaps sum to {float(path.output_gap[:5].sum()):.1f}."
     )
 
 figure = dualfx.plot_path(paths, ["rate_1y", "output_gap", "inflation"], title="A slump at the lower bound")

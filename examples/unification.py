@@ -14,9 +14,10 @@ paths = {
 for name, path in paths.items():
     prices = (path.inflation / path.inflation.initial_steady_state).cumprod()
     consumption, gdp = (path[x] / path[x].initial_steady_state - 1 for x in ("consumption", "gdp"))
+    step = float(path.official_depreciation.max()) / path.official_depreciation.initial_steady_state - 1
     lasting = path.consumption.final_steady_state / path.consumption.initial_steady_state - 1
     print(
-        f"{name}: the official rate jumps by {float(path.official_depreciation.max()) - 1:.0%} and prices rise "
+        f"{name}: the official rate's largest step is {step:.0%} beyond its usual crawl, and prices rise "
         f"{float(prices.max()) - 1:.1%} above trend. At their lowest, GDP is {float(gdp.min()):+.1%} and "
         f"consumption {float(consumption.min()):+.1%}; consumption ends at {lasting:+.1%}."
     )

@@ -32,12 +32,13 @@ from dualfx.errors import require_known
 from dualfx.language import Block
 
 __all__ = [
-    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket", "CurrencyBoard",
-    "DualRate", "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate", "Foreign",
-    "Government", "GovernmentBasket", "HardPeg", "Households", "ImportBasket", "InvestmentBasket",
-    "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule", "NoPurchases", "OilEarnings", "OilFund",
-    "OilSector", "PolicyDisturbances", "PriceSetting", "PrivateCapital", "Producers",
-    "PublicInvestment", "PublicInvestmentBasket", "ReserveFloor", "Sanctions", "TaylorRule", "UnifiedRate",
+    "FX_REGIMES", "MONETARY_REGIMES", "BalanceOfPayments", "Basket", "CentralBank", "ConsumptionBasket",
+    "CurrencyBoard", "DualRate", "ExchangeRateRegime", "Exporters", "FiscalDominance", "FloatingRate",
+    "Foreign", "Government", "GovernmentBasket", "HardPeg", "Households", "ImportBasket",
+    "InvestmentBasket", "ManagedRate", "Markets", "MonetaryRegime", "MoneyGrowthRule", "NoPurchases",
+    "OilEarnings", "OilFund", "OilSector", "PolicyDisturbances", "PriceSetting", "PrivateCapital",
+    "Producers", "PublicInvestment", "PublicInvestmentBasket", "ReserveFloor", "Sanctions", "TaylorRule",
+    "UnifiedRate",
 ]  # fmt: skip
 
 FX_REGIMES: dict[str, type[Block]] = {

@@ -1,7 +1,7 @@
 """A lower bound on the interest rate."""
 
 from dualfx.blocks.mpmod.monetary import MonetaryPolicy
-from dualfx.language import Block, Eq, Input, Parameter, Variable, maximum
+from dualfx.language import Block, Eq, Input, Parameter, Target, Variable, maximum
 
 
 class LowerBound(Block):
@@ -22,3 +22,7 @@ class LowerBound(Block):
         alpha_1 * rate_1y[-1] + (1 - alpha_1) * MonetaryPolicy.desired + e_policy - alpha_4 * e_target,
     )
     bounded_rule = Eq(rate_1y, maximum(rate_floor, rule_rate), replaces="policy_rule")
+
+    # There is a second steady state, at the floor and in deflation. These pick the usual one.
+    floor_is_slack = Target(rate_1y, rule_rate)
+    usual_target = Target(MonetaryPolicy.inflation_target, MonetaryPolicy.inflation_target.guess or 0)

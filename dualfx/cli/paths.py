@@ -92,8 +92,8 @@ def path(
             announced=announced,
             start=words.values(levels, "--start") if state is None else state,
         )
-    title = f"Nonlinear path of {first.name}" + (f", which becomes {last.name}" if becomes else "")
-    _print_path(f"{title}, in levels", result, shown)
+    title = first.name + (f" becomes {last.name}" if becomes else "") + ": the nonlinear path"
+    _print_path(f"{title} in levels", result, shown)
     write_outputs(out, result, lambda: dualfx.plot_path(result, shown, title=title))
 
 

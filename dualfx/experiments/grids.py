@@ -82,7 +82,7 @@ def join(axes: Mapping[str, Sequence[Any]], points: Sequence[Point]) -> xr.Datas
         }
         for name, values in point.values.items():
             cells = np.ix_(*(places[dimension] for dimension in dimensions[name])) if dimensions[name] else ()
-            arrays[name][(number, *cells)] = values
+            arrays[name][number, ...][cells] = values
     shape, words = tuple(map(len, axes.values())), _words(points)
     variables = {
         name: ((*axes, *dimensions[name]), array.reshape(shape + array.shape[1:]), words.get(name))
@@ -95,7 +95,7 @@ def join(axes: Mapping[str, Sequence[Any]], points: Sequence[Point]) -> xr.Datas
     return xr.Dataset(variables, coordinates)
 
 
-def _plain(labels: "Sequence[Any] | pd.Index[Any]") -> Any:
+def _plain(labels: Any) -> Any:
     """Labels that any file format can hold."""
     index = pd.Index(labels)
     return np.array(index.tolist(), dtype=str) if index.inferred_type == "string" else index

@@ -1,6 +1,7 @@
 """The least value of a function on the unit cube, where part of the cube has none."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -31,30 +32,25 @@ def minimize(function: Function, starts: Iterable[Floats]) -> Floats:
 
 def _descend(function: Function, start: Floats) -> Floats:
     """Quasi-Newton steps, which are quick on smooth ground and settle on bounds exactly."""
-    import scipy.optimize
-
-    size = abs(function(start)) or 1.0
-    found = scipy.optimize.minimize(
-        lambda point: min(function(point) / size, 10.0),  # a plateau, off which the line search backs
-        start,
-        method="L-BFGS-B",
-        bounds=[(0, 1)] * len(start),
-        options={"ftol": 1e-12, "gtol": 1e-8, "eps": 1e-7, "maxfun": 150 * len(start)},
-    )
-    return min(start, found.x, key=function)
+    options = {"ftol": 1e-12, "gtol": 1e-8, "eps": 1e-7, "maxfun": 150 * len(start)}
+    return _improved(function, start, "L-BFGS-B", options)
 
 
 def _polish(function: Function, start: Floats) -> Floats:
     """A simplex, which can creep along the edge of the region that has values."""
-    import scipy.optimize
+    simplex = np.vstack([start, start + np.diag(np.where(start < 0.5, 0.01, -0.01))])
+    options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9, "adaptive": len(start) > 2}
+    return _improved(function, start, "Nelder-Mead", options)
+
+
+def _improved(function: Function, start: Floats, method: Any, options: Any) -> Floats:
+    import scipy.optimize  # slow to import
 
     size = abs(function(start)) or 1.0
-    simplex = np.vstack([start, start + np.diag(np.where(start < 0.5, 0.01, -0.01))])
-    found = scipy.optimize.minimize(
-        lambda point: min(function(point) / size, 1e300),
-        start,
-        method="Nelder-Mead",
-        bounds=[(0, 1)] * len(start),
-        options={"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9, "adaptive": len(start) > 2},
-    )
+
+    def relative(point: Floats) -> float:
+        return min(function(point) / size, 10.0)  # a plateau, off which either method backs
+
+    bounds = [(0.0, 1.0)] * len(start)
+    found = scipy.optimize.minimize(relative, start, method=method, bounds=bounds, options=options)
     return min(start, found.x, key=function)

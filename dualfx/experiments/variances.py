@@ -7,8 +7,10 @@ import numpy as np
 from dualfx.arrays import Floats
 from dualfx.solvers.moments import autocovariances, split_roots
 from dualfx.solvers.problem import Problem
+from dualfx.solvers.threads import one_blas_thread
 
 
+@one_blas_thread
 def covariances(problem: Problem, rows: list[int], discount: float, by_shock: bool = False) -> Floats:
     """The covariance of some variables, with a first axis for each shock's part, or of length one for all.
 

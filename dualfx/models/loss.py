@@ -73,7 +73,7 @@ class Loss:
             )
         factors = dict(zip(visible, deviation_units(problem, self.units)[0], strict=True))
         own = np.array([factors[name] for name in self.names])
-        return found * np.outer(own, own)
+        return np.asarray(found * np.outer(own, own))
 
     def _of(self, model: Model, by_shock: bool = False) -> Floats:
         return np.asarray((self._covariances(model, by_shock) * self._matrix).sum(axis=(1, 2)))

@@ -58,8 +58,9 @@ def sweep(
         raise ModelError("`measure` is a function of the model, such as lambda model: model.solve().irf().")
     axes, builders, bases = _bases(models, _axes({} if grid is None else grid))
     scored = None if loss is None else as_loss(loss)
-    for base in bases.values() if scored else ():
-        scored._check(base)
+    if scored:
+        for base in bases.values():
+            scored._check(base)
     settings = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     owned = {key: {*base._assembly.constants, *base._assembly.options} for key, base in bases.items()}
 
@@ -137,7 +138,7 @@ def _axes(grid: Grid) -> dict[str, Sequence[Any]]:
         raise ModelError(f'A grid is values by name, such as {{"phi_pi": [1.2, 1.5, 2]}}; got {grid!r}.')
     axes: dict[str, Sequence[Any]] = {}
     for name, given in grid.items():
-        values = [given] if isinstance(given, str) or not np.iterable(given) else given
+        values: Iterable[Any] = [given] if isinstance(given, str) or not np.iterable(given) else given
         listed = [
             value.item() if getattr(value, "ndim", None) == 0 else value
             for value in itertools.islice(values, MOST_POINTS + 1)

@@ -45,7 +45,7 @@ def plot_sweep(
     regimes = dict(_regimes(result, [str(d) for d in status.dims if d not in numeric]))
     entries: dict[str, Any] = {}
     if names and len(numeric) == 1:
-        with panels(len(names), title) as (figure, grid):
+        with panels(len(names), title, size=(3.8, 2.6)) as (figure, grid):
             for axes, name in zip(grid, names, strict=True):
                 label(axes, result[name])
                 axes.set_xlabel(numeric[0])
@@ -53,12 +53,12 @@ def plot_sweep(
                     (entries[words],) = axes.plot(
                         own[numeric[0]], own[name], marker=".", **line_style(number)
                     )
-                axes.set_xlim(result[numeric[0]].values[[0, -1]])
+                axes.set_xlim(*result[numeric[0]].values[[0, -1]])
             if (status != UNIQUE).any():
                 entries[f"gaps: {listing(sorted(set(status.values.ravel()) - {UNIQUE}))}"] = Patch(alpha=0)
             legend(figure, {words: entry for words, entry in entries.items() if words})
         return figure
-    cells = list(itertools.product(names or [None], regimes))
+    cells = list(itertools.product(names or [""], regimes))
     columns = len(regimes) if 1 < len(regimes) <= 4 else None
     with panels(len(cells), title, columns=columns, size=(3.8, 3.0)) as (figure, grid):
         for axes, (shown, words) in zip(grid, cells, strict=True):
@@ -76,8 +76,8 @@ def _regimes(result: xr.Dataset, dimensions: list[str]) -> Iterator[tuple[str, x
         yield ", ".join(words), result.sel(selection)
 
 
-def _map(axes: Axes, result: xr.Dataset, over: list[str], name: str | None, regime: str) -> dict[str, Any]:
-    """One map, and its entries for the legend."""
+def _map(axes: Axes, result: xr.Dataset, over: list[str], name: str, regime: str) -> dict[str, Any]:
+    """One map, of a variable or else of the status alone, and its entries for the legend."""
     result = result.transpose(*over[::-1], ...)
     x, y = result[over[0]].values, result[over[1]].values if len(over) > 1 else np.arange(2.0)
     status = np.broadcast_to(result["status"].values, (len(y), len(x)))

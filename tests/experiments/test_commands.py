@@ -40,9 +40,9 @@ def test_path(run, tmp_path):
 
 def test_path_from_data_with_a_bound(run, shared_data):
     run(
-        f"path mpmod --add lower-bound --set rate_floor=0.5 --data {shared_data}/us_annual.csv --to 2009 -o a.nc"
+        f"path mpmod --add lower-bound --set rate_floor=1.5 --data {shared_data}/us_annual.csv --to 2014 -o a.nc"
     )
-    assert float(xr.load_dataset("a.nc").rate_1y.min()) == pytest.approx(0.5)
+    assert float(xr.load_dataset("a.nc").rate_1y.min()) == pytest.approx(1.5)
 
 
 def test_sweep(run):

@@ -77,6 +77,13 @@ def test_announced_shocks_and_surprises(equation, foreseen, unforeseen):
     assert_allclose(model.path(4, surprises={"e": [0, 0, 1]}).x, unforeseen, atol=1e-12)
 
 
+def test_a_surprise_in_every_period_of_a_linear_model_is_its_simulation():
+    model = new_keynesian()
+    drawn = model.solve().simulate(12, seed=3)
+    path = model.path(12, surprises={name: drawn[name] for name in model.shocks})
+    assert_allclose(path.to_dataarray(), drawn[list(path)].to_dataarray(), atol=1e-12)
+
+
 def test_events_past_the_last_period_still_count():
     model = small("x", "e", lambda x, e, a: [(x, 0.999 * x[+1] + a + e)], a=Parameter(0.0))
     assert float(model.path(1, {"e": [0] * 900 + [1]}).x[0]) == pytest.approx(0.999**900)

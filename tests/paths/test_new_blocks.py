@@ -115,6 +115,12 @@ def test_the_lower_bound_against_trying_every_spell():
         model.path(8, {"e_demand": [-10]})
 
 
+@pytest.mark.parametrize("floor", [-1, 1, 2, 2.7])
+def test_the_lower_bound_leaves_the_usual_steady_state(floor):
+    steady = dualfx.mpmod("cba2023").add(LowerBound(rate_floor=floor)).solve().steady_state
+    assert_allclose([steady.rate_1y, steady.inflation], [2.8, 2])
+
+
 def test_from_a_filtered_state_the_path_is_the_forecast_until_the_bound_binds(shared_data):
     data, plain = us_data(shared_data).loc[1980:2009], dualfx.mpmod()
     forecast = plain.solve().forecast(data, 10).isel(time=slice(-10, None))

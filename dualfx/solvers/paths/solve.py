@@ -1,14 +1,14 @@
 """A whole path: a new plan at each date when there is news, each over a horizon too long to matter."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 
 from dualfx.arrays import Floats
 from dualfx.errors import ModelError, SolveError, listing, warn
+from dualfx.parallel import progress_bar
 from dualfx.solvers.paths.continuation import Breakdown, continuation
 from dualfx.solvers.paths.failure import PathError, explain
 from dualfx.solvers.paths.history import Start, history
@@ -17,6 +17,7 @@ from dualfx.solvers.paths.stack import Stack
 from dualfx.solvers.paths.table import Columns, Regime
 from dualfx.solvers.paths.tail import Tail
 from dualfx.solvers.problem import Problem
+from dualfx.solvers.threads import one_blas_thread
 
 MARGIN = 150  # the first number of periods solved past the last event; it doubles until it does not matter
 LONGEST_MARGIN = 20_000
@@ -44,6 +45,7 @@ class Path:
     error: float
 
 
+@one_blas_thread
 def solve_path(problem: Problem, events: Events, periods: int) -> Path:
     problems = [problem, events.becomes] if events.becomes else [problem]
     columns = Columns(problems)
@@ -55,7 +57,8 @@ def solve_path(problem: Problem, events: Events, periods: int) -> Path:
     past = history(early, late, events.start, events.at)
     tails: dict[Regime, Tail] = {}
     rows, plan, error = [], None, 0.0
-    with np.errstate(all="ignore"), _threads().limit(limits=1):  # threads slow such small products down
+    bar = progress_bar("Solving after each surprise", len(news)) if len(news) > 5 else nullcontext(None)
+    with np.errstate(all="ignore"), bar as advance:
         for first, until in zip(news, [*news[1:], periods], strict=True):
             final = late if first >= events.announced else early
             if final not in tails:
@@ -74,17 +77,12 @@ def solve_path(problem: Problem, events: Events, periods: int) -> Path:
             plan, error = attempt.table[until - first :], max(error, float(attempt.errors.max()))
             rows.append(attempt.table[lags : lags + until - first])
             past = plan[:lags]
+            if advance:
+                advance(1)
     levels = columns.levels(np.vstack(rows))
     levels[: events.at, early.absent] = levels[events.at :, late.absent] = np.nan
     named = dict(zip(columns.variables, levels.T, strict=False))
     return Path(named, news[-1] + len(attempt.errors), error)
-
-
-@cache
-def _threads() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _tail(regime: Regime, changed: bool) -> Tail:

@@ -61,7 +61,7 @@ class Tail:
         wanted = wanted[:, : self._count]
         if np.abs(self._row_growth).max() > 1e-12:
             wanted = wanted * np.exp(-np.outer(first + np.arange(len(wanted)), self._row_growth))
-        news = wanted @ self._inverse.T
+        news: Floats = wanted @ self._inverse.T
         foreseen, carry = news[:, self._led], self._foresight[self._led]
         for date in range(len(news) - 2, -1, -1):
             foreseen[date] += carry @ foreseen[date + 1]
