@@ -121,7 +121,9 @@ def main(
     model = dualfx.iran()
     path = solve()
     cold, ours = time.perf_counter() - start, median_seconds(solve, repeats)
-    print(f"dualfx     {ours:6.3f} s over {path.horizon} quarters; {cold:.2f} s the first time, with imports")
+    print(
+        f"dualfx     {ours:6.3f} s over {path.horizon} quarters; {cold:.2f} s the first time, model and all"
+    )
     if shutil.which("octave-cli") and Path(os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab")).is_dir():
         seconds, levels = dynare_path(model, {SHOCK: [SIZE]}, PERIODS, repeats=min(repeats, 3))
         print(f"Dynare     {seconds:6.3f} s, {seconds / ours:.1f} times ours; gap {gap(path, levels):.1e}")
