@@ -57,14 +57,7 @@ def _log_likelihood(space: StateSpace, evidence: Evidence) -> float | None:
         return None
     sizes, errors = found
 
-    terms = np.sqrt(from_shocks) + np.abs(stack.on_state) @ np.sqrt(variances)
-    terms = terms[:-states].reshape(batches.periods, -1).max(axis=0)
-    # A series that nothing moves has terms of mere rounding, which shows beside what the shocks do move.
-    largest = max(
-        math.sqrt(variances.max()), np.abs(space.problem.first_order.impact @ factor).max(initial=0)
-    )
-    least = np.maximum(CLEAR * terms, 1e-8 * largest * space.units[batches.series])
-    margin = float((sizes / least[batches.columns]).min())
+    margin = float((sizes / _least(space, batches, stack, variances, from_shocks)[batches.columns]).min())
     if not margin > 1:
         return None
     if len(errors) == 1:
@@ -76,6 +69,21 @@ def _log_likelihood(space: StateSpace, evidence: Evidence) -> float | None:
     if misfit is None or misfit > 10 * len(sizes) * margin**2:
         return None
     return -(len(sizes) * math.log(2 * math.pi) + misfit) / 2 - float(np.log(sizes * slopes).sum())
+
+
+def _least(
+    space: StateSpace, batches: Batches, stack: _Stack, variances: Floats, from_shocks: Floats
+) -> Floats:
+    """For each series, the smallest innovation that stands clear of rounding."""
+    # The states' covariance is only as exact as its own terms, which may be far larger than it and cancel.
+    states = np.sqrt(variances)
+    for matrix in (space.transition, *(space.problem.first_order.powers or ())[1::2]):
+        states = np.maximum(states, np.abs(matrix).dot(np.sqrt(variances)))
+    terms = (np.sqrt(from_shocks) + np.abs(stack.on_state) @ states)[: -len(states)]
+    # A series that nothing moves has terms of mere rounding, which shows beside what the shocks do move.
+    moved = np.abs(space.problem.first_order.impact @ space.problem.shock_factor).max(initial=states.max())
+    floor = 1e-8 * moved * space.units[batches.series]
+    return np.asarray(np.maximum(CLEAR * terms.reshape(batches.periods, -1).max(axis=0), floor))
 
 
 def _stacked(space: StateSpace, batches: Batches) -> _Stack:

@@ -136,7 +136,7 @@ def _stable_manifold(structure: Structure, model: LinearModel) -> Floats:
         return stable
 
     try:
-        basis = scipy.linalg.ordqz(earlier, later, sort=cast(Any, select), check_finite=False)[5]
+        basis: Any = scipy.linalg.ordqz(earlier, later, sort=cast(Any, select), check_finite=False)[5]
     except (ValueError, np.linalg.LinAlgError) as error:
         raise SolveError(
             "The model's roots cannot be told apart accurately at these values. Look for extreme parameters."

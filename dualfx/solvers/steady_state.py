@@ -49,7 +49,7 @@ class SteadyState:
 
     @cached_property
     def geometric(self) -> Mask:
-        return np.logical_and(self.system.positive[: self._count], self.growth != 0)
+        return np.asarray(self.system.positive[: self._count] & (self.growth != 0))
 
     @cached_property
     def slots(self) -> Floats:

@@ -137,5 +137,24 @@ def test_a_series_that_nothing_moves_is_left_to_the_filter():
     assert_left_to_the_filter(model, simulated(model, ["gap", "demand"], 30))
 
 
+@pytest.mark.parametrize("size", [1.0, 30.0, 300.0, 3000.0])
+def test_huge_coefficients_that_cancel_lose_no_digits(size):
+    class Cancelling(Block):
+        """Both variables are the same AR(1), whatever the size."""
+
+        x, y, late = Variable(), Variable(), Variable()
+        e = Shock(1.0)
+
+        first = Eq(x, 0.2 * x[-1] + size * (x[-1] - y[-1] / 1.3) + e)
+        second = Eq(y, 0.2 * y[-1] + size * (1.3 * x[-1] - y[-1]) + 1.3 * e)
+        reading = Eq(late, x[-1])
+
+    model = Model([Cancelling()])
+    data = simulated(model, ["late"], 40)
+    errors = np.append(data.late[0] * 0.96**0.5, (data.late - 0.2 * data.late.shift())[1:])
+    exact = (np.log(0.96) - 40 * np.log(2 * np.pi) - errors @ errors) / 2
+    assert model.solve().log_likelihood(data) == pytest.approx(exact, rel=1e-8)
+
+
 def test_data_with_no_readings():
     assert_left_to_the_filter(new_keynesian(), pd.DataFrame({"gap": [np.nan, np.nan]}))
