@@ -45,7 +45,7 @@ def peer(data: pd.DataFrame) -> None:
 
 
 def real_time(data: pd.DataFrame) -> None:
-    vintages = solution.real_time(data, start=1990)
+    vintages = solution.real_time(data, first_vintage=1990)
     dualfx.revision_statistics(vintages)
     dualfx.forecast_errors(vintages)
 

@@ -89,8 +89,9 @@ class _Binder:
             unit=variable.unit,
             guess=None if variable.guess is None else self._node(node_of(variable.guess)),
             positive=variable.positive,
-            natural=natural
-            and NaturalUnit(self._node(node_of(natural.factor)), natural.unit, natural.relative),
+            natural=NaturalUnit(self._node(node_of(natural.factor)), natural.unit, natural.relative)
+            if natural
+            else None,
             hidden=variable.hidden,
             latex=variable.latex,
         )

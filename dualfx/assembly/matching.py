@@ -1,5 +1,6 @@
 """Matching equations to unknowns: the Dulmage-Mendelsohn decomposition."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -83,11 +84,14 @@ def check_square(system: System) -> None:
         )
     if problems:
         counts = f"The model has {len(system.equations)} equations for {len(index)} variables."
+        rows, columns = (
+            Counter(row.block for row in system.equations),
+            Counter(v.block for v in system.variables),
+        )
         uneven = [
-            f"{block} has {equations} equations and {variables} variables"
-            for block in dict.fromkeys(item.block for item in (*system.variables, *system.equations))
-            if (equations := sum(row.block == block for row in system.equations))
-            != (variables := sum(variable.block == block for variable in system.variables))
+            f"{block} has {rows[block]} equations and {columns[block]} variables"
+            for block in rows | columns
+            if rows[block] != columns[block]
         ]
         raise ModelError(
             "\n".join([counts, *problems, *([f"By block: {listing(uneven)}."] if uneven else [])])

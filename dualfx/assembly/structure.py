@@ -71,7 +71,9 @@ class Structure:
         self.dated: Mask = np.array([isinstance(timing, int) for _, timing in self.slots], dtype=bool)
         self.shift: Indices = np.array([t if isinstance(t, int) else 0 for _, t in self.slots], dtype=np.intp)
         self.held: Mask = np.array([timing is Timing.STEADY for _, timing in self.slots], dtype=bool)
-        self.positive: Mask = np.array([item.positive for item in (*system.variables, *system.pinned)])
+        self.positive: Mask = np.array(
+            [v.positive for v in system.variables] + [c.positive for c in system.pinned]
+        )
         self.defaults: Floats = np.array([np.nan if c.value is None else c.value for c in system.constants])
 
     @cached_property

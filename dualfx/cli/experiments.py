@@ -10,7 +10,7 @@ import typer
 
 import dualfx
 from dualfx.cli import options, words
-from dualfx.cli.additions import Additions, load_with
+from dualfx.cli.loading import load_model, load_models
 from dualfx.cli.output import check_outputs, print_table, print_variables, say, write_outputs
 from dualfx.errors import DualfxError, require_known
 from dualfx.formats.results import FIGURES
@@ -42,7 +42,6 @@ def sweep(
     discount: Discount = 1.0,
     units: options.Units = "natural",
     workers: Workers = None,
-    blocks: Additions = None,
     variables: options.Variables = None,
     calibration: options.Calibration = None,
     settings: options.Settings = None,
@@ -59,7 +58,7 @@ def sweep(
         path.suffix.lower() in FIGURES for path in out or ()
     ):
         raise DualfxError("A figure shows a sweep over one or two parameters. Write this one to .csv or .nc.")
-    loaded = load_with(models, blocks, calibration, settings)
+    loaded = load_models(models, calibration, settings)
     first = next(iter(loaded.values()))
     loss = _loss(weights, units, discount) if weights else None
     shown = words.names(variables) or (loss.names if loss else list(first.highlights[:4]))
@@ -81,7 +80,6 @@ def optimize(
     discount: Discount = 1.0,
     units: options.Units = "natural",
     starts: Annotated[int, typer.Option(help="From how many sampled rules to descend.")] = 3,
-    blocks: Additions = None,
     variables: options.Variables = None,
     calibration: options.Calibration = None,
     settings: options.Settings = None,
@@ -89,7 +87,7 @@ def optimize(
 ) -> None:
     """Find the simple rule that makes a quadratic loss least."""
     check_outputs(out, figures=False)
-    (loaded,) = load_with([model], blocks, calibration, settings).values()
+    loaded = load_model(model, calibration, settings)
     loss = _loss(weights, units, discount)
     shown = words.names(variables) or list(dict.fromkeys([*loss.names, *loaded.highlights]))
     require_known(shown, loaded.variables, "variable")
@@ -110,14 +108,13 @@ def frontier(
     discount: Discount = 1.0,
     units: options.Units = "natural",
     workers: Workers = None,
-    blocks: Additions = None,
     calibration: options.Calibration = None,
     settings: options.Settings = None,
     out: options.Out = None,
 ) -> None:
     """Trace the trade-off between two variables' volatilities that simple rules allow."""
     check_outputs(out)
-    (loaded,) = load_with([model], blocks, calibration, settings).values()
+    loaded = load_model(model, calibration, settings)
     limits = _bounds(bounds)
     result = dualfx.frontier(
         loaded, limits, first, second, points=points, units=units, discount=discount, executor=workers
@@ -135,7 +132,6 @@ def rank(
     ] = None,
     discount: Discount = 1.0,
     units: options.Units = "natural",
-    blocks: Additions = None,
     calibration: options.Calibration = None,
     settings: options.Settings = None,
     out: options.Out = None,
@@ -147,7 +143,7 @@ def rank(
     loss = _loss(weights, units, discount)
     twelve = [f"iran:{fx}/{money}" for fx in CORE_FX_REGIMES for money in CORE_MONETARY_REGIMES]
     names = models if models and models != ["iran"] else twelve
-    result = dualfx.rank(load_with(names, blocks, calibration, settings), loss).sortby("rank")
+    result = dualfx.rank(load_models(names, calibration, settings), loss).sortby("rank")
     regimes, columns = result["regime"].values.tolist(), ["loss", *loss.names, "status"]
     cells = [_whole(result["rank"]), regimes, *(result[name].values.tolist() for name in columns)]
     title = f"Loss ({result['loss'].units}) and standard deviations"

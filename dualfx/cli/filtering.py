@@ -194,7 +194,7 @@ def real_time(
     models = {model: load_model(model, calibration, settings), **load_models(against or ())}
     data = load_data(models.values(), files, read, start, end, observe)
     keywords = filter_options(measurement_error, judgments, shock_scale)
-    result = dualfx.compare(models).real_time(data, first_vintage, periods, **keywords)
+    result = dualfx.compare(models).real_time(data, periods, first_vintage=first_vintage, **keywords)
     shown = words.names(variables) or list(models[model].highlights[:1])
     require_known(shown, map(str, result.data_vars), "variable")
     statistics = dualfx.revision_statistics(result[shown])

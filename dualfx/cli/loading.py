@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import runpy
 import sys
 import traceback
@@ -37,6 +38,20 @@ def load_models(
 
 
 def _load(name: str, calibration: str | None) -> Model:
+    """A model with its optional blocks, as in iran+fund. A plus sign may also be part of a file's name."""
+    base, *added = re.split(r"\+(?=[^.:/\\]*$)", name)
+    model = _base(base, calibration)
+    if not added:
+        return model
+    from dualfx.blocks.optional import OPTIONAL_BLOCKS
+
+    require_known(added, OPTIONAL_BLOCKS, "optional block")
+    larger = model.add(*(OPTIONAL_BLOCKS[block]() for block in dict.fromkeys(added)))
+    new = [variable for variable in larger.variables if variable not in model.variables]
+    return larger._copy(_highlights=(*model.highlights, *new))
+
+
+def _base(name: str, calibration: str | None) -> Model:
     file, _, attribute = name.rpartition(":")
     if name.lower().endswith(".mod"):
         model = dualfx.read_mod(name)

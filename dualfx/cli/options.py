@@ -7,7 +7,10 @@ import typer
 
 MODEL_FORMS = "iran[:FX[/MONEY]], pegged, mpmod[:surveys|nonmonetary], hp, FILE.mod or FILE.py[:NAME]"
 
-ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=f"One of {MODEL_FORMS}.")]
+ModelName = Annotated[
+    str,
+    typer.Argument(metavar="MODEL", help=f"One of {MODEL_FORMS}; then any optional blocks, as in iran+fund."),
+]
 Calibration = Annotated[
     str | None,
     typer.Option("--calibration", metavar="FILE", help="A TOML file, or a shipped calibration's name."),

@@ -9,9 +9,8 @@ import typer
 
 import dualfx
 from dualfx.cli import options, words
-from dualfx.cli.additions import Additions, load_with
 from dualfx.cli.data import ReadOption
-from dualfx.cli.loading import load_model
+from dualfx.cli.loading import load_models
 from dualfx.cli.observations import load_data
 from dualfx.cli.output import check_outputs, print_table, write_outputs
 from dualfx.errors import DualfxError, require_known
@@ -20,7 +19,6 @@ from dualfx.parallel import progress_bar
 if TYPE_CHECKING:
     import xarray as xr
 
-    from dualfx.models.model import Model
 
 DATED = "NAME[@PERIOD]=VALUE[,VALUE...]"
 
@@ -44,8 +42,7 @@ def path(
         typer.Option("--change", metavar="NAME=VALUE", help="A permanent change of a parameter; repeatable."),
     ] = None,
     at: Annotated[int, typer.Option(help="The period from which --becomes and --change hold.")] = 0,
-    announced: Annotated[int, typer.Option(help="The period at which people learn of them.")] = 0,
-    blocks: Additions = None,
+    announced_at: Annotated[int, typer.Option(help="The period at which people learn of them.")] = 0,
     levels: Annotated[
         list[str] | None,
         typer.Option("--start", metavar="NAME=VALUE", help="A variable's level before period 0; repeatable."),
@@ -74,11 +71,9 @@ def path(
         raise DualfxError(
             "A path starts from --start or from --data. --from, --to, --observe and --read need --data."
         )
-    loaded = list(load_with([model, becomes] if becomes else [model], blocks, calibration, settings).values())
+    loaded = list(load_models([model, becomes] if becomes else [model], calibration, settings).values())
     first, last = loaded[0], loaded[-1]
-    shown = words.names(variables) or _usual_variables(
-        first, last, load_model(model, calibration) if blocks else first
-    )
+    shown = words.names(variables) or list(dict.fromkeys([*first.highlights, *last.highlights]))
     require_known(shown, [*first.variables, *last.variables], "variable")
     state = first.solve().filter(load_data([first], files, read, start, end, observe)) if files else None
     with progress_bar("Solving the path", None):
@@ -89,17 +84,12 @@ def path(
             surprises=_series(surprises, "--surprise"),
             changes=words.values(changes, "--change"),
             at=at,
-            announced=announced,
+            announced_at=announced_at,
             start=words.values(levels, "--start") if state is None else state,
         )
     title = first.name + (f" becomes {last.name}" if becomes else "") + ": the nonlinear path"
     _print_path(f"{title} in levels", result, shown)
     write_outputs(out, result, lambda: dualfx.plot_path(result, shown, title=title))
-
-
-def _usual_variables(first: Model, last: Model, plain: Model) -> list[str]:
-    added = [name for name in first.variables if name not in plain.variables]
-    return list(dict.fromkeys([*first.highlights, *last.highlights, *added]))
 
 
 def _series(given: list[str] | None, option: str) -> dict[str, list[float]]:

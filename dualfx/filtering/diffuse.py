@@ -23,7 +23,7 @@ class DiffuseStep(NamedTuple):
 def significant(product: Floats, rows: Floats, columns: Floats) -> Mask:
     """Which entries of a product like `rows @ columns` are more than its rounding."""
     sizes = np.outer(np.linalg.norm(rows, axis=1), np.linalg.norm(columns, axis=0))
-    return np.abs(product) > NEGLIGIBLE * sizes
+    return np.asarray(np.abs(product) > NEGLIGIBLE * sizes)
 
 
 def solve_diffuse(observed: Floats, seen: Floats, diffuse: Floats) -> DiffuseStep:

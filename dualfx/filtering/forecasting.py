@@ -30,7 +30,7 @@ class _Future:
         # With the chosen shocks last in a Cholesky factor, moving them leaves the others at zero.
         order = np.argsort(chosen, kind="stable")
         self.mixing = np.zeros((len(chosen), len(chosen)))
-        self.mixing[np.ix_(order, order)] = np.linalg.qr(space.problem.shock_mixing[order].T, mode="r").T
+        self.mixing[np.ix_(order, order)] = np.linalg.qr(space.problem.shock_mixing[order].T).R.T
 
     def columns(self, period: int) -> slice:
         first = self.today.shape[1] + period * len(self.chosen)
@@ -44,7 +44,8 @@ class _Future:
 
     def loadings(self) -> Iterator[Floats]:
         solution, variables = self.space.problem.first_order, self.space.variables
-        is_chosen = np.append(np.zeros(self.today.shape[1]), np.tile(self.chosen, self.periods))
+        is_chosen = np.zeros(self.width)
+        is_chosen[self.today.shape[1] :] = np.tile(self.chosen, self.periods)
         foreseen: dict[int, Floats] = {}  # the effect in a period of what is announced for later ones
         for period in range(self.announced - 1, 0, -1):
             later = solution.impact @ self._shocks(period) * is_chosen + foreseen.get(period, 0)

@@ -1,24 +1,14 @@
-"""A square-root Kalman filter and smoother with an exact diffuse start.
+"""The Kalman filter and smoother: means, standard deviations and the likelihood, from the maps in rotations.py."""
 
-In each period all uncertainty is a vector w of independent standard normals (what is unknown about the last
-state, the new shocks, the readings' errors) and a vector d with a flat prior. A reading that loads on d is
-solved for one direction of d. One QR decomposition then turns w into three parts: the standardised
-innovations, what carries on to the next state, and the rest. Smoothing runs those rotations backward, so no
-covariance is ever inverted or subtracted. The rotations do not depend on the readings' values, so many sets of
-values share one pass.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dualfx.arrays import Floats, Indices, Mask
 from dualfx.errors import DataError, listing
-from dualfx.filtering.diffuse import significant, solve_diffuse
+from dualfx.filtering.diffuse import significant
 from dualfx.filtering.evidence import Evidence
+from dualfx.filtering.rotations import rotate
 from dualfx.filtering.state_space import StateSpace
 
 # Shares of a series' typical movement.
@@ -28,24 +18,6 @@ BLUR = (
 IMPLIED = 1e-6  # a reading that is predicted this well only repeats the others
 CONTRADICTION = 1e-5  # and must agree with them this well
 LOG_2PI = float(np.log(2 * np.pi))
-
-
-@dataclass(frozen=True)
-class _Period:
-    """One period's linear maps. v are its readings' prediction errors, and z = `standardize` v."""
-
-    readings: slice
-    standardize: Floats
-    regular: Indices  # the readings behind z, the others having gone to d
-    deviation: Floats  # of the innovations behind z
-    diffuse_weight: float  # the log of the product of the others' loadings on d
-    state_on_errors: Floats
-    state_on_innovations: Floats
-    # For smoothing, with rows (x, then this period's u and d) and columns (v, z, next u and d, the rest of w).
-    backward: tuple[Floats, Floats, Floats, Floats] | None
-    entering: Floats  # the last state's loadings on d
-    factor: Floats  # the new state's loadings on the next u
-    unknown: Floats  # and on what is left of d
 
 
 class Filter:
@@ -59,54 +31,7 @@ class Filter:
         self._noise = np.where(
             evidence.readings.noise > 0, evidence.readings.noise / self._slopes, BLUR * self._spread
         )
-        self._periods = list(self._rotate(smoothing))
-
-    def _rotate(self, smoothing: bool) -> Iterator[_Period]:
-        space, timeline = self.space, self.evidence.timeline
-        factor, diffuse = space.start, space.diffuse
-        bounds = np.searchsorted(self.evidence.positions, np.arange(timeline.length + 1))
-        for period in range(timeline.length):
-            chosen = slice(bounds[period], bounds[period + 1])
-            series, shocks = (
-                self._series[chosen],
-                space.shock_factor(self.evidence.shock_scale, timeline.first + period),
-            )
-            seen = space.loading[series]
-            observed = np.hstack([seen @ factor, space.direct[series] @ shocks, np.diag(self._noise[chosen])])
-            d = solve_diffuse(observed, seen, diffuse)
-            carried = space.transition @ diffuse
-            following = (
-                _widened(space.transition @ factor, space.impact @ shocks, len(series)) + carried @ d.on_w
-            )
-            triangle, rotation = _triangular(np.vstack([d.observed, following]), smoothing)
-            count, width = len(d.regular), triangle.shape[1]
-            backward = None
-            if smoothing:
-                x_on_d = space.loading @ diffuse
-                on_d = np.vstack(
-                    [x_on_d, np.zeros((factor.shape[1], diffuse.shape[1])), np.eye(diffuse.shape[1])]
-                )
-                x_on_w = _widened(space.loading @ factor, space.direct @ shocks, len(series))
-                on_w = np.vstack([x_on_w, np.eye(factor.shape[1], len(rotation)), np.zeros_like(d.on_w)])
-                on_z, on_u, rest = np.hsplit((on_w + on_d @ d.on_w) @ rotation, [count, width])
-                backward = on_d @ d.on_errors, on_z, np.hstack([on_u, on_d @ d.left]), rest
-            entering = diffuse
-            factor, diffuse = triangle[count:, count:], carried @ d.left
-            yield _Period(
-                readings=chosen,
-                standardize=lapack.dtrtrs(triangle[:count, :count], d.errors, lower=1)[0]
-                if count
-                else d.errors,
-                regular=d.regular + chosen.start,
-                deviation=np.abs(np.diag(triangle)[:count]),
-                diffuse_weight=d.weight,
-                state_on_errors=carried @ d.on_errors,
-                state_on_innovations=triangle[count:, :count],
-                backward=backward,
-                entering=entering,
-                factor=factor,
-                unknown=diffuse,
-            )
+        self._periods = list(rotate(space, evidence, self._noise, smoothing))
 
     def _forward(
         self, values: Floats, until: Indices | None = None
@@ -174,14 +99,15 @@ class Filter:
         """
         values = self.deviations[:, None] if values is None else values
         count, found = len(self.space.loading), []
-        later = None
+        last = self._periods[-1]
+        later = np.zeros((last.factor.shape[1] + last.unknown.shape[1], values.shape[1]))
         for period, (state, errors, innovations) in zip(
             self._periods[::-1], self._forward(values, until)[0][::-1], strict=True
         ):
             assert period.backward
             on_errors, on_innovations, on_later, _ = period.backward
             whole = on_errors @ errors + on_innovations @ innovations
-            if smooth and later is not None:
+            if smooth:
                 whole += on_later @ later
             found.append(whole[:count] + self.space.loading @ state)
             later = whole[count:]
@@ -230,16 +156,3 @@ class Filter:
             self._periods[-1].factor,
             self._periods[-1].unknown,
         )
-
-
-def _triangular(matrix: Floats, with_rotation: bool) -> tuple[Floats, Floats]:
-    """Lower-triangular L and, if wanted, orthogonal Q with matrix = [L, 0] Q'."""
-    if with_rotation:
-        rotation, upper = np.linalg.qr(matrix.T, mode="complete")
-        return upper[: len(matrix)].T, rotation
-    return np.linalg.qr(matrix.T, mode="r").T, np.zeros((0, 0))
-
-
-def _widened(on_state: Floats, on_shocks: Floats, readings: int) -> Floats:
-    """Loadings on all of w, for what the readings' errors do not move."""
-    return np.hstack([on_state, on_shocks, np.zeros((len(on_state), readings))])

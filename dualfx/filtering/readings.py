@@ -56,7 +56,7 @@ def as_frame(table: Table) -> pd.DataFrame:
         return table.to_frame()
     if isinstance(table, Mapping):
         try:
-            return pd.DataFrame(table)
+            return pd.DataFrame(dict(table))
         except (TypeError, ValueError) as error:
             raise DataError(f"A table given as a dict maps names to {{date: value}}. ({error})") from error
     if not isinstance(table, pd.DataFrame):
@@ -82,7 +82,7 @@ def numbers_of(frame: pd.DataFrame) -> Floats:
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
         raise DataError(
-            f"Column '{frame.columns[column]}' holds '{frame.iat[row, column]}' at {frame.index[row]}, which is not "
+            f"Column '{frame.columns[column]}' holds '{frame.iat[row, column]!s}' at {frame.index[row]}, which is not "
             "a finite number. Correct it, or leave it empty (NaN)."
         )
     return cells

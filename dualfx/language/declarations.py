@@ -28,7 +28,8 @@ PERCENT = Display(100, "% deviation from steady state", relative=True)
 def finite_number(name: str, value: object) -> float:
     """`value` as a float, or an error that names what it was meant for."""
     number: Any = value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
-    if isinstance(number, bool) or not isinstance(number, numbers.Real) or not abs(number) < 1e308:
+    is_number = isinstance(number, numbers.Real) and not isinstance(number, bool)
+    if not (is_number and abs(number) < 1e308):
         raise ModelError(f"'{name}' must be a finite number; got {value!r}.")
     return float(number)
 
@@ -48,7 +49,7 @@ class Declaration(Expr):
         self.attribute: str | None = None
 
     @property
-    def node(self) -> Reference:  # type: ignore[override]
+    def node(self) -> Reference:
         return Reference(self)
 
     def __set_name__(self, owner: type, attribute: str) -> None:
@@ -111,10 +112,11 @@ class Valued(Declaration):
         latex: str | None = None,
         name: str | None = None,
     ) -> None:
+        stated: Any = value
         if isinstance(value, str) and not description:
-            value, description = None, value
+            stated, description = None, value
         super().__init__(description, name=name)
-        self.value, self.latex = _formula(value), latex  # type: ignore[arg-type]
+        self.value, self.latex = _formula(stated), latex
 
 
 class Parameter(Valued):

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from typing import NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import sympy
 
@@ -31,7 +31,7 @@ def node_of(value: object) -> Node:
     )
 
 
-def _chain(kind: type, left: Node, right: Node) -> "Expr":
+def _chain(kind: Any, left: Node, right: Node) -> "Expr":
     # Flat sums and products keep trees shallow, however many terms a loop adds.
     head = left.args if type(left) is kind else (left,)
     return Expr(build(kind, *head, right))

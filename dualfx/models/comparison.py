@@ -86,10 +86,8 @@ class Comparison:
             lambda solution: solution.forecast(self._own(solution, data), periods, conditions, **options)
         )
 
-    def real_time(self, data: Table, *arguments: Any, **options: Any) -> xr.Dataset:
-        return self._stack(
-            lambda solution: solution.real_time(self._own(solution, data), *arguments, **options)
-        )
+    def real_time(self, data: Table, periods: int = 5, **options: Any) -> xr.Dataset:
+        return self._stack(lambda solution: solution.real_time(self._own(solution, data), periods, **options))
 
     def path(self, *arguments: Any, **options: Any) -> xr.Dataset:
         def nonlinear(model: Model | Solution) -> xr.Dataset:

@@ -78,7 +78,7 @@ def dataset(
 def _indexed(coordinates: Mapping[str, Any]) -> dict[str, xr.IndexVariable]:
     """Coordinates by xarray's fast path. Its usual one imports dask where that is installed, which takes a second."""
     return {
-        name: xr.IndexVariable(
+        name: xr.IndexVariable(  # type: ignore[no-untyped-call]
             name, pd.Index(np.asarray(labels)), getattr(labels, "attrs", None), fastpath=True
         )
         for name, labels in coordinates.items()
@@ -98,7 +98,7 @@ def stack(results: Mapping[str, xr.Dataset], dimension: str) -> xr.Dataset:
     datasets = list(results.values())
     names = list(dict.fromkeys(str(name) for result in datasets for name in result.data_vars))
     refuse_clash(names, [dimension])
-    labels = {}
+    labels: dict[Any, Any] = {}
     for axis in dict.fromkeys(axis for result in datasets for axis in result.indexes):
         indexes = [result.indexes[axis] for result in datasets if axis in result.indexes]
         union = indexes[0].append(indexes[1:]).unique()
@@ -116,7 +116,7 @@ def stack(results: Mapping[str, xr.Dataset], dimension: str) -> xr.Dataset:
         words = _merged({key: variable.attrs for key, variable in present.items()}, keep_first=["long_name"])
         variables[name] = xr.Variable((dimension, *first.dims), np.stack(layers), words)
     coordinates = {
-        axis: (axis, values, aligned[0][axis].attrs if axis in aligned[0].coords else {})
+        axis: (axis, values, next(r[axis].attrs for r in aligned if axis in r.indexes))
         for axis, values in labels.items()
     }
     words = _merged({key: result.attrs for key, result in results.items()})

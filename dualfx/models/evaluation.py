@@ -19,8 +19,7 @@ def revisions(vintages: xr.Dataset) -> xr.Dataset:
     dates = _positions(vintages)
     first = vintages.isel(time=dates).drop_vars("time").rename(vintage="time")
     final = vintages.isel(vintage=-1, drop=True).isel(time=dates.values)
-    with xr.set_options(keep_attrs=True):
-        joined = xr.concat([first, final, final - first], "estimate")
+    joined = xr.concat([first, final, final - first], "estimate")
     return joined.assign_coords(estimate=["real_time", "final", "revision"])
 
 
@@ -37,9 +36,7 @@ def revision_statistics(vintages: xr.Dataset) -> xr.Dataset:
         "right_sign": 100 * (first * final > 0).where(change.notnull()).mean("time"),
     }
     result = xr.concat(list(statistics.values()), "statistic").assign_coords(statistic=list(statistics))
-    for name, variable in vintages.data_vars.items():
-        result[name].attrs = dict(variable.attrs)
-    return result
+    return _worded_like(vintages, result)
 
 
 def forecast_errors(vintages: xr.Dataset) -> xr.Dataset:
@@ -51,6 +48,11 @@ def forecast_errors(vintages: xr.Dataset) -> xr.Dataset:
     last = int(dates[-1])
     horizons = np.arange(1, vintages.sizes["time"] - last)
     targets = dates + xr.DataArray(horizons, coords={"horizon": horizons})
-    with xr.set_options(keep_attrs=True):
-        errors = vintages.isel(vintage=-1, drop=True).isel(time=targets) - vintages.isel(time=targets)
-    return errors.drop_vars("time").where(targets <= last)
+    errors = vintages.isel(vintage=-1, drop=True).isel(time=targets) - vintages.isel(time=targets)
+    return _worded_like(vintages, errors.drop_vars("time").where(targets <= last))
+
+
+def _worded_like(vintages: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    for name, variable in vintages.data_vars.items():
+        result[name].attrs = dict(variable.attrs)
+    return result

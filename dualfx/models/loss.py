@@ -104,7 +104,7 @@ def volatilities(model: Model, loss: Loss | None) -> tuple[dict[str, float], dic
 
 def caution(models: Iterable[Model]) -> dict[str, str]:
     """Warn once if shock sizes make these models' variances mislead, and return that as attributes."""
-    text = next((model._caution for model in models if model._caution), None)
+    text = next((model._recipe.caution for model in models if model._recipe.caution), None)
     if text:
         warn(text)
     return {"caution": text} if text else {}

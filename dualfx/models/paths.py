@@ -33,7 +33,7 @@ def path(
     surprises: Series | None = None,
     changes: Mapping[str, float] | None = None,
     at: int = 0,
-    announced: int = 0,
+    announced_at: int = 0,
     start: "xr.Dataset | Series | None" = None,
 ) -> xr.Dataset:
     """The nonlinear perfect-foresight path in levels, along `period`.
@@ -51,7 +51,7 @@ def path(
     changes
         Permanent new values of parameters, calibrated ones too. A target's new value is met in the new steady
         state, by the parameter that it pins. A variable's name sets the `steady(x)` that rules refer to.
-    at, announced
+    at, announced_at
         The period from which `becomes` and `changes` hold, and the period at which people learn of them.
     start
         A result of `filter`, `simulate` or `path`, whose last date is period -1; or some levels by name, with
@@ -61,7 +61,7 @@ def path(
     """
     periods = whole_number("periods", periods, 1, LONGEST_PATH)
     at = whole_number("at", at, 0, LONGEST_PATH)
-    announced = whole_number("announced", announced, 0, at)
+    announced = whole_number("announced_at", announced_at, 0, at)
     if becomes is not None and not isinstance(becomes, type(self)):
         raise ModelError(f"`becomes` must be a model, such as dualfx.iran(fx='float'); got {becomes!r}.")
     if at and becomes is None and not changes:
@@ -99,7 +99,7 @@ def _after(model: "Model", becomes: "Model", changes: Mapping[str, float]) -> Pr
     if not isinstance(changes, Mapping):
         raise ModelError('`changes` takes values by name, such as {"phi_pi": 2.0}.')
     held = [name for name, timing in becomes._problem.structure.slots if timing is Timing.STEADY]
-    known = [*becomes._assembly.constants, *becomes._assembly.options, *held]
+    known = [*becomes._recipe.names, *held]
     require_known(changes, known, "parameter, target or steady(x) in a rule")
     pinned = {name: finite_number(name, value) for name, value in changes.items() if name in held}
     given = {name: value for name, value in changes.items() if name not in pinned}

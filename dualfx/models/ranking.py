@@ -35,7 +35,7 @@ def iran_regimes(**settings: Any) -> dict[str, Model]:
 
 def with_own_parameters(models: Mapping[str, Model], values: Mapping[str, Any]) -> dict[str, Model]:
     """Each model with those of the values that it uses. One that none uses is refused or warned of as ever."""
-    used = {key: {*model._assembly.constants, *model._assembly.options} for key, model in models.items()}
+    used = {key: set(model._recipe.names) for key, model in models.items()}
     unused = set(values).difference(*used.values())
     return {
         key: model.with_parameters(**{n: value for n, value in values.items() if n in used[key] | unused})

@@ -54,8 +54,8 @@ class _Rules:
             raise ModelError(
                 f'Give bounds for 1 to {MOST_PARAMETERS} parameters, as in {{"phi_pi": (1, 3)}}.'
             )
-        require_known(bounds, model._assembly.constants, "parameter")
-        model._refuse_pinned(bounds)
+        require_known(bounds, model._recipe.constants, "parameter")
+        model._recipe.refuse_pinned(bounds)
         loss._check(model)
         refuse_clash([*model.variables, *bounds], ["loss"])
         self.names, self.loss = list(bounds), loss
@@ -113,7 +113,7 @@ class _Rules:
         self, models: Sequence[Model], axis: Mapping[str, object], notes: Mapping[str, str]
     ) -> xr.Dataset:
         """The parameters and every standard deviation of each model; NaN for one that has no solution."""
-        constants = self.model._assembly.constants
+        constants = self.model._recipe.constants
         words = {
             name: {"long_name": constants[name].description, "units": "parameter"} for name in self.names
         }

@@ -139,14 +139,14 @@ class Solution(Dynamics):
         return dataset(parts.transpose(1, 2, 3, 0), self._level_words(after), coordinates)
 
     def real_time(
-        self, data: Table, start: Any = None, periods: int = 5, **options: Unpack[FilterOptions]
+        self, data: Table, periods: int = 5, *, first_vintage: Any = None, **options: Unpack[FilterOptions]
     ) -> xr.Dataset:
-        """Estimates along `time` for each `vintage`: the data cut at each date from `start` on.
+        """Estimates along `time` for each `vintage`: the data cut at each date from `first_vintage` on.
 
         Past its own date a vintage holds forecasts, for `periods` periods. See `revisions` and `forecast_errors`.
         """
         evidence, today = self._looking_ahead(data, periods, None, options)
-        first = None if start is None else evidence.timeline.ordinal(start)
+        first = None if first_vintage is None else evidence.timeline.ordinal(first_vintage)
         cuts, levels = vintages(self._space, evidence, first, today)
         levels[np.arange(evidence.timeline.length) > np.array(cuts)[:, None] + periods] = np.nan
         labels = evidence.timeline.labels()
@@ -184,8 +184,8 @@ class Solution(Dynamics):
             )
         if evidence.timeline.first < first:
             raise DataError(
-                f"The condition at {evidence.timeline.name(evidence.timeline.first)} lies before the data. Index conditions "
-                "by their dates, written as the data's are, not by the number of periods ahead."
+                f"The condition at {evidence.timeline.name(evidence.timeline.first)} lies before the data. "
+                "Index conditions by their dates, written as the data's are, not by the number of periods ahead."
             )
         return evidence.through(today + whole_number("periods", periods, 0, LONGEST_FORECAST)), today
 

@@ -62,7 +62,7 @@ def sweep(
         for base in bases.values():
             scored._check(base)
     settings = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    owned = {key: {*base._assembly.constants, *base._assembly.options} for key, base in bases.items()}
+    owned = {key: set(base._recipe.names) for key, base in bases.items()}
 
     def model_at(setting: Mapping[str, Any]) -> Model:
         key = tuple(setting[name] for name in builders)
@@ -84,8 +84,8 @@ def sweep(
     dimensions = {f"{name}_regime" if name in variables else name: values for name, values in axes.items()}
     result = join(dimensions, _in_chunks(run, settings, executor))
     for base in bases.values():
-        for name in set(axes) & set(base._assembly.constants):
-            result[name].attrs["long_name"] = base._assembly.constants[name].description
+        for name in set(axes) & set(base._recipe.constants):
+            result[name].attrs["long_name"] = base._recipe.constants[name].description
     return result.assign_attrs(dataset(np.empty(0), {}, {}, notes).attrs)
 
 
@@ -171,12 +171,12 @@ def _bases(
             "A sweep takes a model, models by name, or a function that makes one. Leave out .solve()."
         )
     names = [name for name in axes if name not in builders]
-    known = [name for base in bases.values() for name in (*base._assembly.constants, *base._assembly.options)]
+    known = [name for base in bases.values() for name in base._recipe.names]
     require_known(names, known, "parameter, shock or target")
     for base in bases.values():
-        base._refuse_pinned(names)
+        base._recipe.refuse_pinned(names)
         _ = base._problem  # a model that is wired wrongly is so at every point
-        for name in set(names) & set(base._assembly.constants):
+        for name in set(names) & set(base._recipe.constants):
             for value in axes[name]:
                 finite_number(name, value)
     return axes, builders, bases

@@ -31,7 +31,7 @@ class Text(NamedTuple):
 class Printer:
     """Plain text. Another notation overrides the small methods."""
 
-    functions = {
+    functions: dict[type, str] = {
         symbols.Maximum: "max",
         symbols.Minimum: "min",
         symbols.Absolute: "abs",

@@ -2,6 +2,7 @@
 
 import itertools
 import textwrap
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -20,9 +21,8 @@ MOST_NAMES = 8
 def plot_blocks(model: Model, *, title: str | None = None) -> Figure:
     """Blocks in a ring. Each box lists the variables that it gives to others, and its arrows show to whom."""
     graph = model.graph
-    graph.remove_edges_from(
-        [(owner, user) for owner, user, names in graph.edges(data="variables") if not names]
-    )
+    flows = {(owner, user): graph[owner][user]["variables"] for owner, user in graph.edges}
+    graph.remove_edges_from([edge for edge, names in flows.items() if not names])
     ring = _ring(graph)
     side = max(6.5, 3.2 + 0.46 * len(ring))
     places = dict(zip(ring, _evenly_around(len(ring)), strict=True))
@@ -31,11 +31,7 @@ def plot_blocks(model: Model, *, title: str | None = None) -> Figure:
         axes.set_axis_off()
         boxes, inks = {}, {block: INKS[number % len(INKS)] for number, block in enumerate(ring)}
         for block in ring:
-            given = list(
-                dict.fromkeys(
-                    name for *_, names in graph.out_edges(block, data="variables") for name in names
-                )
-            )
+            given = list(dict.fromkeys(name for user in graph[block] for name in flows[block, user]))
             lines = given[:MOST_NAMES] + (
                 [f"and {len(given) - MOST_NAMES} more"] if len(given) > MOST_NAMES else []
             )
@@ -48,12 +44,18 @@ def plot_blocks(model: Model, *, title: str | None = None) -> Figure:
             }
             # The box is sized by invisible text, since one text cannot mix bold and plain.
             sizer = "\n".join([heading, *lines])
-            common = {"ha": "center", "va": "center", "fontsize": 8, "linespacing": 1.3, "zorder": 3}
+            common: dict[str, Any] = {
+                "ha": "center",
+                "va": "center",
+                "fontsize": 8,
+                "linespacing": 1.3,
+                "zorder": 3,
+            }
             boxes[block] = axes.text(*places[block], sizer, color="none", weight="bold", bbox=frame, **common)
             axes.text(*places[block], "\n".join([heading, *" " * len(lines)]), weight="bold", **common)
             axes.text(*places[block], "\n".join([" ", *lines]), color="0.25", **common)
         figure.draw_without_rendering()
-        for owner, user, names in graph.edges(data="variables"):
+        for owner, user in graph.edges:
             arrow = FancyArrowPatch(
                 places[owner],
                 places[user],
@@ -62,7 +64,7 @@ def plot_blocks(model: Model, *, title: str | None = None) -> Figure:
                 connectionstyle=f"arc3,rad={_bend(ring.index(user) - ring.index(owner), len(ring))}",
                 arrowstyle="-|>",
                 mutation_scale=11,
-                linewidth=0.4 + 0.4 * min(len(names), 6),
+                linewidth=0.4 + 0.4 * min(len(flows[owner, user]), 6),
                 color=inks[owner],
                 alpha=0.7,
             )
@@ -91,7 +93,7 @@ def _evenly_around(count: int) -> list[tuple[float, float]]:
 def _ring(graph: "nx.DiGraph[str]") -> list[str]:
     """An order that keeps linked blocks close, by swapping pairs while that shortens the arrows."""
     order = sorted(graph)
-    links = nx.to_numpy_array(graph, order, weight=None)
+    links = nx.to_numpy_array(graph, order)
     apart = np.abs(np.subtract.outer(*[np.arange(len(order))] * 2))
     distance, seats = np.minimum(apart, len(order) - apart), list(range(len(order)))
     best, improved = float((links * distance).sum()), len(order) <= 60

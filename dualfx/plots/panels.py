@@ -74,7 +74,7 @@ def _draw(axes: Axes, result: xr.Dataset, name: str, along: str, coverage: float
         if coverage and f"{name}_std" in result:
             std = result[f"{name}_std"].sel(selection).values
             half = NormalDist().inv_cdf(0.5 + coverage / 2) * np.where(np.isfinite(std), std, np.nan)
-            shade = {"alpha": 0.22 if len(choices) == 1 else 0.13, "linewidth": 0}
+            shade: dict[str, Any] = {"alpha": 0.22 if len(choices) == 1 else 0.13, "linewidth": 0}
             axes.fill_between(x, y - half, y + half, color=style["color"], **shade)
             entries[f"{coverage:.0%} band"] = Patch(
                 color=style["color"] if len(choices) == 1 else "0.3", **shade

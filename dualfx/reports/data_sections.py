@@ -99,7 +99,7 @@ def real_time_record(model: Model, data: pd.DataFrame, variable: str, options: F
         rival = hp_filter()
         if model.frequency == "annual" and "log_gdp" in data and variable in rival.variables:
             first = results[model.name]["vintage"].values[0]
-            results.setdefault(rival.name, rival.solve().real_time(data[["log_gdp"]], first))
+            results.setdefault(rival.name, rival.solve().real_time(data[["log_gdp"]], first_vintage=first))
     except DataError as error:
         section.cautions.append(str(error))
         return section

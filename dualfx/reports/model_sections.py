@@ -108,7 +108,7 @@ def equations(model: Model) -> Section:
 
 def _pieces(printer: LatexPrinter, row: Equation) -> list[str]:
     """An equation as MathML, term by term."""
-    pieces = []
+    pieces: list[str] = []
     for lead, side in (("", row.left), ("=", row.right)):
         for number, term in enumerate(side.args if side.func is sympy.Add else [side]):
             latex = printer(term)

@@ -109,7 +109,7 @@ def _fingerprint(frame: pd.DataFrame) -> str:
 
 
 def _record(model: Model, data: pd.DataFrame | None) -> list[str]:
-    source, table = model._calibration, model.calibration_table()
+    source, table = model._recipe.calibration, model.calibration_table()
     named = ": ".join(filter(None, [source.name, source.description])) or "the model's own values"
     given = pd.Series(dict(model.parameters), dtype=object).sort_index().to_frame()
     lines = [

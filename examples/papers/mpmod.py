@@ -68,7 +68,7 @@ rivals = {
     "HP filter": dualfx.hp_filter(6.25),
     "no monetary block": dualfx.mpmod(monetary=False),
 }
-vintages = dualfx.compare(rivals).real_time(data, start=1990)
+vintages = dualfx.compare(rivals).real_time(data, first_vintage=1990)
 dualfx.save(dualfx.plot_vintages(vintages, "output_gap", title="Real-time estimates"), "mpmod_real_time.png")
 print("\nRevisions of the gap, 1990-2016:")
 print(dualfx.revision_statistics(vintages).output_gap.to_pandas().T.round(3))

@@ -39,9 +39,7 @@ def test_path(run, tmp_path):
 
 
 def test_path_from_data_with_a_bound(run, shared_data):
-    run(
-        f"path mpmod --add lower-bound --set rate_floor=1.5 --data {shared_data}/us_annual.csv --to 2014 -o a.nc"
-    )
+    run(f"path mpmod+lower-bound --set rate_floor=1.5 --data {shared_data}/us_annual.csv --to 2014 -o a.nc")
     assert float(xr.load_dataset("a.nc").rate_1y.min()) == pytest.approx(1.5)
 
 
@@ -77,7 +75,7 @@ def test_rank(run):
         ("path nk.mod --shock e_cost=-0,3", "Write -0.3 or"),
         ("path nk.mod --shock e_cost@soon=1", "with a period"),
         ("path nk.mod --shock e_cost=1.0,2.0 --shock e_cost@1=1", "twice at period 1"),
-        ("path nk.mod --shock e_cost=1 --add funds", "Did you mean 'fund'"),
+        ("path nk.mod+funds --shock e_cost=1", "Did you mean 'fund'"),
         ("path nk.mod --shock e_cost=1 --to 2008", "need --data"),
         ("sweep nk.mod --vary phi=1:2", "LOW:HIGH:COUNT"),
         ("sweep nk.mod --vary phi=2 -o a.png", "one or two parameters"),

@@ -82,7 +82,7 @@ def test_parts_sum_under_geometric_growth():
 
 
 def test_each_vintage_equals_a_forecast_from_the_data_up_to_it(solution, data):
-    vintages = solution.real_time(data, start=2000, periods=3)
+    vintages = solution.real_time(data, first_vintage=2000, periods=3)
     for year in (2000, 2011, 2019):
         expected = solution.forecast(data.loc[:year], 3)[list(vintages)].reindex(time=vintages["time"])
         assert_allclose(vintages.sel(vintage=year).to_dataarray(), expected.to_dataarray(), atol=1e-8, rtol=0)
@@ -99,4 +99,4 @@ def test_each_vintage_equals_a_forecast_from_the_data_up_to_it(solution, data):
 
 def test_a_vintage_too_early_to_settle_the_levels_is_refused(data):
     with pytest.raises(dualfx.DataError, match="between 1991"):
-        dualfx.hp_filter().solve().real_time(data[["log_gdp"]], start=1990)
+        dualfx.hp_filter().solve().real_time(data[["log_gdp"]], first_vintage=1990)

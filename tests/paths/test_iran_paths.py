@@ -85,7 +85,7 @@ def test_a_surprise_is_a_new_path_from_where_the_old_one_had_got_to(dual):
     before = dual.path(9, BUST)
     switch = {"becomes": dualfx.iran("float"), "changes": {"fx_reserves": float(before.fx_reserves[-1])}}
     after = dual.path(11, {"e_money": [0.02]}, start=before, **switch)
-    whole = dual.path(20, BUST, surprises={"e_money": [0] * 9 + [0.02]}, at=9, announced=9, **switch)
+    whole = dual.path(20, BUST, surprises={"e_money": [0] * 9 + [0.02]}, at=9, announced_at=9, **switch)
     assert_allclose(after.fx_reserves, float(before.fx_reserves[-1]))
     assert largest_difference(before, whole.isel(period=slice(9))) < 1e-9
     assert largest_difference(after, whole.isel(period=slice(9, None))) < 1e-9

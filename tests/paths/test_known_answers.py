@@ -88,7 +88,7 @@ def test_events_past_the_last_period_still_count():
     model = small("x", "e", lambda x, e, a: [(x, 0.999 * x[+1] + a + e)], a=Parameter(0.0))
     assert float(model.path(1, {"e": [0] * 900 + [1]}).x[0]) == pytest.approx(0.999**900)
     assert float(model.path(1, changes={"a": 0.001}, at=900).x[0]) == pytest.approx(0.999**900)
-    learnt = model.path(5, changes={"a": 0.001}, at=4, announced=2).x
+    learnt = model.path(5, changes={"a": 0.001}, at=4, announced_at=2).x
     assert_allclose(learnt, [0, 0, 0.999**2, 0.999, 1], atol=1e-11)
 
 
@@ -150,7 +150,7 @@ def test_a_change_without_a_usable_steady_state_is_refused():
         ({"periods": 10**9}, "whole number"),
         ({"becomes": "float"}, "must be a model"),
         ({"at": 4}, "needs `becomes` or `changes`"),
-        ({"changes": {"phi": 2}, "at": 2, "announced": 3}, "announced"),
+        ({"changes": {"phi": 2}, "at": 2, "announced_at": 3}, "announced"),
         ({"changes": {"phii": 2}}, "Did you mean 'phi'"),
         ({"changes": {"e_cost": 2}}, "is a shock"),
         ({"start": {"costs": 1}}, "Did you mean 'cost'"),

@@ -31,7 +31,7 @@ def test_the_balanced_path():
 
 def test_real_time_revisions_match_the_figures_computed_independently(shared_data):
     models = {"mpmod": dualfx.mpmod(), "hp": dualfx.hp_filter()}
-    vintages = dualfx.compare(models).real_time(us_data(shared_data).loc[1980:2016], start=1990)
+    vintages = dualfx.compare(models).real_time(us_data(shared_data).loc[1980:2016], first_vintage=1990)
     table = dualfx.revision_statistics(vintages)["output_gap"]
     assert_allclose(
         table.sel(statistic=["mean_absolute", "rms_over_std"]).T, [[0.71, 0.54], [0.77, 0.99]], atol=0.005
