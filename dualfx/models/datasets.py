@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from xarray.indexes import PandasIndex
 
 from dualfx.arrays import Floats
 from dualfx.assembly.system import System
@@ -72,17 +73,16 @@ def dataset(
         for (name, words), row in zip(attributes.items(), values, strict=True)
     }
     provenance = {"dualfx_version": __version__, "dualfx_format": FORMAT}
-    return xr.Dataset(variables, _indexed(coordinates), {**provenance, **(notes or {})})
+    axes = {name: _axis(name, labels) for name, labels in coordinates.items()}
+    return xr.Dataset(variables, axes, {**provenance, **(notes or {})})
 
 
-def _indexed(coordinates: Mapping[str, Any]) -> dict[str, xr.IndexVariable]:
-    """Coordinates by xarray's fast path. Its usual one imports dask where that is installed, which takes a second."""
-    return {
-        name: xr.IndexVariable(  # type: ignore[no-untyped-call]
-            name, pd.Index(np.asarray(labels)), getattr(labels, "attrs", None), fastpath=True
-        )
-        for name, labels in coordinates.items()
-    }
+def _axis(name: str, labels: Any) -> xr.Variable:
+    """A coordinate, made so that xarray does not import dask where that is installed, which takes a second."""
+    values = np.asarray(labels)
+    axis = PandasIndex(pd.Index(values), name, coord_dtype=values.dtype).create_variables()[name]
+    axis.attrs = getattr(labels, "attrs", {})
+    return axis
 
 
 def refuse_clash(names: Iterable[str], taken: Iterable[str]) -> None:

@@ -28,6 +28,6 @@ def test_a_plain_solve_loads_no_heavy_library():
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert {"matplotlib", "lark", "jinja2", "arviz", "distributed", "scipy.stats", "typer"} & set(
+    assert {"matplotlib", "lark", "jinja2", "arviz", "dask", "distributed", "scipy.stats", "typer"} & set(
         loaded
     ) == set()

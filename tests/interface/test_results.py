@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import dualfx
@@ -62,3 +64,23 @@ def test_a_users_dollar_signs_stay_text(tmp_path):
     figure = dualfx.plot(model.solve().irf())
     dualfx.save(figure, tmp_path / "figure.png")
     assert figure.axes[0].get_title("left") == r"From $\frac to $"
+
+
+def test_every_result_plots_and_saves_with_xarray_alone(tmp_path):
+    model, data = new_keynesian(), {"inflation": {2000: 0.1, 2001: 0.3, 2002: 0.2}}
+    solution = model.solve()
+    results = [
+        *(solution.irf(), solution.simulate(5), solution.moments(), solution.correlations()),
+        *(
+            solution.variance_decomposition(),
+            solution.filter(data),
+            solution.forecast(data),
+            solution.decompose(data),
+        ),
+        *(solution.real_time(data), model.path(5, {"e_cost": [1]}), dualfx.compare({"a": model}).irf()),
+    ]
+    for result in results:
+        assert result.inflation.long_name == "Inflation" and result.inflation.units
+        assert result.inflation.plot(ax=Figure().add_subplot())
+        result.to_netcdf(tmp_path / "result.nc")
+        xr.testing.assert_identical(xr.load_dataset(tmp_path / "result.nc"), result)
