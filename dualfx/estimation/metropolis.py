@@ -24,14 +24,14 @@ _REFITS = {4: 2, 8: 4, 16: 8, 28: 14}  # after this round, from the draws since 
 
 
 def metropolis(
-    crew: Crew, mode: Floats, checkpoint: Checkpoint, *, chains: int, draws: int, warmup: int, seed: int
+    crew: Crew, peaks: Floats, checkpoint: Checkpoint, *, chains: int, draws: int, warmup: int, seed: int
 ) -> Draws:
     """`draws` kept draws in each chain. A checkpoint of a shorter run is continued."""
     length = max(warmup // _WARMUP_ROUNDS, 4)
     skipped = length * _WARMUP_ROUNDS
     checkpoint.claim("chains", chains=chains, warmup=warmup)
     if "chains" not in checkpoint:
-        proposal = Proposal(*normal_approximation(crew, mode), first_sizes(len(mode)))
+        proposal = Proposal(*normal_approximation(crew, peaks), first_sizes(len(crew.prior)))
         first = [_first_state(crew, proposal, stream(seed, "first", chain)) for chain in range(chains)]
         checkpoint.save("proposal", **asdict(proposal))
         checkpoint.save("chains", states=np.array(first)[:, None], outcomes=np.zeros((chains, 0), np.int8))

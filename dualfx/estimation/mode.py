@@ -1,4 +1,4 @@
-"""The posterior mode from many starts, and the normal approximation around it."""
+"""Normal approximations around a peak of the posterior."""
 
 import math
 from dataclasses import dataclass
@@ -8,26 +8,18 @@ import numpy as np
 
 from dualfx.arrays import Floats
 from dualfx.estimation.climbing import PROBE, Function, climb, hessian_row, probe
-from dualfx.estimation.posterior import Crew, Posterior, stream
+from dualfx.estimation.posterior import Crew, Posterior
 from dualfx.parallel import progress_bar
-
-SAME_PEAK = 0.01  # in log posterior
-_BATCHES = 3
-_CANDIDATES_PER_START = 25
 
 
 @dataclass(frozen=True)
 class Mode:
-    """`peaks` are the log posteriors that the searches ended at, highest first.
-
-    `covariance` is NaN for a value that has no standard error: it is at an edge, or the posterior is flat in it.
-    """
+    """`covariance` is NaN for a value with no standard error: it is at an edge, or the posterior is flat in it."""
 
     values: Floats
     log_likelihood: float
     log_prior: float
     covariance: Floats
-    peaks: Floats
 
     @property
     def laplace(self) -> float:
@@ -37,40 +29,8 @@ class Mode:
         volume = float(np.linalg.slogdet(2 * np.pi * self.covariance)[1]) / 2
         return self.log_likelihood + self.log_prior + volume
 
-    @property
-    def confirmations(self) -> int:
-        """How many searches ended at the mode."""
-        return int((self.peaks > self.peaks[0] - SAME_PEAK).sum())
 
-
-def search(crew: Crew, first: Floats, starts: int, seed: int) -> tuple[Floats, Floats]:
-    """The best values found, and the peak of every search.
-
-    The starts are the values `first` and the likeliest of many prior draws. While only one search has reached
-    the highest peak, more are made.
-    """
-    prior, ends = crew.prior, list[tuple[Floats, float]]()
-    for batch in range(_BATCHES):
-        points = [] if batch else [prior.point(first)]
-        if wanted := starts - len(points):
-            drawn = prior.point(prior.sample(stream(seed, "starts", batch), _CANDIDATES_PER_START * wanted))
-            totals = np.array([height.total for height in crew.heights(drawn)])
-            points += [drawn[i] for i in np.argsort(-totals, kind="stable")[:wanted] if totals[i] > -np.inf]
-        with progress_bar("Searching for the mode", len(points)) as advance:
-            ends += crew.map(ascend, [(point,) for point in points], advance)
-        ends.sort(key=lambda end: -end[1])
-        if starts == 1 or (len(ends) > 1 and ends[1][1] > ends[0][1] - SAME_PEAK):
-            break
-    return ends[0][0], np.array([peak for _, peak in ends])
-
-
-def ascend(posterior: Posterior, start: Floats) -> tuple[Floats, float]:
-    """The values at the peak above a point, and their log posterior."""
-    point, peak = climb(lambda point: _of_values(posterior, posterior.prior.values(point)), start)
-    return posterior.prior.values(point), peak
-
-
-def describe(crew: Crew, values: Floats, peaks: Floats) -> Mode:
+def describe(crew: Crew, values: Floats) -> Mode:
     """The mode at these values, with the inverse of the negative Hessian."""
     slopes = crew.prior.slopes(values)
     precision = _precision(crew, values, slopes, of_points=False)
@@ -89,11 +49,17 @@ def describe(crew: Crew, values: Floats, peaks: Floats) -> Mode:
             doubt = np.sum(~np.isfinite(part), axis=0)
         curved = curved[doubt < 0.2 * doubt.max()]
     height = crew.posterior.height(values)
-    return Mode(values, height.likelihood, height.prior, covariance, peaks)
+    return Mode(values, height.likelihood, height.prior, covariance)
 
 
-def normal_approximation(crew: Crew, values: Floats) -> tuple[Floats, Floats]:
-    """A mean and covariance of points, to start chains from. They exist even where the mode is at a bound."""
+def normal_approximation(crew: Crew, peaks: Floats) -> tuple[Floats, Floats]:
+    """A mean and covariance of points to start chains from, at whichever peak holds the most probability."""
+    fits = [_fit(crew, values) for values in peaks]
+    return max(fits, key=lambda fit: _of_points(crew.posterior, fit[0]) + np.linalg.slogdet(fit[1])[1] / 2)
+
+
+def _fit(crew: Crew, values: Floats) -> tuple[Floats, Floats]:
+    """The density of points has a peak of its own nearby, even where that of the values is at a bound."""
     function, start = partial(_of_points, crew.posterior), crew.prior.point(values)
     centre = climb(function, max(start, np.clip(start, -3, 3), key=function))[0]
     precision = _precision(crew, centre, np.ones(len(centre)), of_points=True)

@@ -14,6 +14,7 @@ from dualfx.errors import DualfxError, ExplosiveError, IndeterminateError, Stead
 from dualfx.estimation.prior import JointPrior
 from dualfx.filtering.evidence import Evidence
 from dualfx.filtering.likelihood import log_likelihood
+from dualfx.filtering.state_space import StateSpace
 from dualfx.parallel import ExecutorLike, Workers
 from dualfx.solvers.problem import Problem
 
@@ -94,6 +95,9 @@ class Posterior:
         if height.prior == -math.inf:
             return height
         return height._replace(prior=height.prior + float(self.prior.log_jacobian(values)))
+
+    def unit_roots(self, values: Floats) -> int:
+        return int(StateSpace(self.at(values)[0]).diffuse.shape[1])
 
     def anchored(self, values: Floats) -> "Posterior":
         """The same posterior, with steady states sought only from the one at these values."""

@@ -1,7 +1,7 @@
 """One estimation, from the first solvable values to the draws."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from dualfx.estimation.checkpoints import Checkpoint
 from dualfx.estimation.draws import Draws
 from dualfx.estimation.identification import unidentified
 from dualfx.estimation.metropolis import metropolis
-from dualfx.estimation.mode import SAME_PEAK, Mode, ascend, describe, search
+from dualfx.estimation.mode import Mode, describe
 from dualfx.estimation.posterior import Crew, Posterior, stream
+from dualfx.estimation.search import SAME_PEAK, Peaks, ascend, search
 from dualfx.estimation.smc import sequential_monte_carlo
 from dualfx.filtering.likelihood import log_likelihood
-from dualfx.filtering.state_space import StateSpace
 from dualfx.parallel import ExecutorLike
 
 METHODS = ("mode", "metropolis", "smc")
@@ -46,12 +46,14 @@ class Run:
         self._settings, self._checkpoint = settings, checkpoint
         start = _solvable(posterior, first, settings.seed)
         posterior = posterior.anchored(start)
-        if "search" not in checkpoint:
-            values, peaks = search(Crew(posterior, executor), start, settings.starts, settings.seed)
-            checkpoint.save("search", values=values, peaks=peaks)
-        self._crew = Crew(posterior.anchored(checkpoint["search"]["values"]), executor)
+        if "peaks" not in checkpoint:
+            checkpoint.save(
+                "peaks", **asdict(search(Crew(posterior, executor), start, settings.starts, settings.seed))
+            )
+        self.peaks = Peaks(**checkpoint["peaks"])
+        self._crew = Crew(posterior.anchored(self.peaks.values[0]), executor)
         if "mode" not in checkpoint:
-            checkpoint.save("mode", **asdict(describe(self._crew, **checkpoint["search"])))
+            checkpoint.save("mode", **asdict(describe(self._crew, self.peaks.values[0])))
         self.mode = Mode(**checkpoint["mode"])
 
     def unidentified(self) -> Indices:
@@ -70,12 +72,14 @@ class Run:
         if settings.method == "smc":
             draws = sequential_monte_carlo(crew, self._checkpoint, **sizes)
         else:
-            draws = metropolis(crew, self.mode.values, self._checkpoint, warmup=settings.warmup, **sizes)
-        if draws.log_posterior.max() > self.mode.peaks[0] + SAME_PEAK:
-            values, peak = ascend(
-                crew.posterior, crew.prior.point(draws.pooled[draws.log_posterior.argmax()])
+            draws = metropolis(crew, self.peaks.values, self._checkpoint, warmup=settings.warmup, **sizes)
+        if draws.log_posterior.max() > self.peaks.ends[0] + SAME_PEAK:
+            higher = ascend(crew.posterior, crew.prior.point(draws.pooled[draws.log_posterior.argmax()]))
+            found = Peaks.among(
+                crew.posterior, [higher, *zip(self.peaks.values, self.peaks.heights, strict=True)]
             )
-            self.mode = describe(crew, values, np.append(peak, self.mode.peaks))
+            self.peaks = replace(found, ends=np.append(higher[1], self.peaks.ends))
+            self.mode = describe(crew, higher[0])
         return draws
 
 
@@ -98,10 +102,8 @@ def _solvable(posterior: Posterior, first: Sequence[Floats], seed: int) -> Float
 
 def _on_knife_edge(posterior: Posterior, values: Floats, other: Floats) -> bool:
     """Whether these very values add a unit root, as rho = 1 does. Their diffuse likelihood is on another scale."""
-    roots = StateSpace(posterior.at(values)[0]).diffuse.shape[1]
+    roots = posterior.unit_roots(values)
     try:
-        return (
-            roots > 0 and roots > StateSpace(posterior.at(0.99 * values + 0.01 * other)[0]).diffuse.shape[1]
-        )
+        return roots > 0 and roots > posterior.unit_roots(0.99 * values + 0.01 * other)
     except DualfxError:
         return True

@@ -61,7 +61,8 @@ def estimate(
     warmup
         Draws that tune each Metropolis chain and are then dropped; 2,500 by default.
     starts
-        How many searches for the mode. Up to three times as many are made, until two agree.
+        How many searches for the mode. Up to three times as many are made, until two agree. 1 climbs from
+        the starting values only.
     seed
         The same seed gives the same result, whatever the executor.
     executor
@@ -100,7 +101,7 @@ def estimate(
             "Fix such values by leaving them out of the priors, or observe more series."
         )
     found = run.sample()
-    result = Estimation(model, frame, options, posterior.prior, settings, run.mode, found, groups)
+    result = Estimation(model, frame, options, posterior.prior, settings, run.peaks, run.mode, found, groups)
     for doubt in result.doubts:
         warn(doubt)
     return result

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from dualfx.estimation.mode import Mode
     from dualfx.estimation.prior import JointPrior
     from dualfx.estimation.run import Settings
+    from dualfx.estimation.search import Peaks
     from dualfx.filtering.readings import Table
     from dualfx.models.model import Model
     from dualfx.models.solution import FilterOptions, Solution
@@ -44,6 +45,7 @@ class Estimation:
     _options: FilterOptions
     _prior: JointPrior
     _settings: Settings
+    _peaks: Peaks
     _mode: Mode
     _sample: Draws | None
     unidentified: tuple[tuple[str, ...], ...]
@@ -97,7 +99,7 @@ class Estimation:
         lines = [
             f"Estimated {len(self._prior)} values of {self._model.name}, with seed {settings.seed}.",
             f"Log posterior at the mode: {self.log_posterior:.3f}, of which log likelihood {mode.log_likelihood:.3f}. "
-            f"{mode.confirmations} of {len(mode.peaks)} searches ended there.",
+            f"{self._peaks.confirmations} of {len(self._peaks.ends)} searches ended there.",
             f"Log marginal likelihood: {marginals}.",
         ]
         if self._prior.log_mass < -0.005:
@@ -119,10 +121,19 @@ class Estimation:
     @property
     def doubts(self) -> tuple[str, ...]:
         """Reasons not to trust the result as it stands. Each was also given as a warning."""
-        table, peaks, found = self._table, self._mode.peaks, []
-        if self._mode.confirmations == 1 < len(peaks):
+        table, peaks, found = self._table, self._peaks, []
+        if len(peaks.values) > 1:
+            first, second = peaks.values[:2]
+            index = np.abs(self._prior.point(first) - self._prior.point(second)).argmax()
             found.append(
-                f"Only one of {len(peaks)} searches reached the mode, and the next ended {peaks[0] - peaks[1]:.3g} "
+                f"The posterior has another peak, {peaks.heights[0] - peaks.heights[1]:.3g} lower in log posterior, "
+                f"where {table.index[index]} is {second[index]:.3g} and not {first[index]:.3g}. Standard errors "
+                "describe only the highest, and Metropolis chains may keep to the one that holds most probability. "
+                "Choose between them with bounds on that prior, or use method='smc'."
+            )
+        elif peaks.confirmations == 1 < len(peaks.ends):
+            found.append(
+                f"Only one of {len(peaks.ends)} searches found the mode; the next ended {-np.diff(peaks.ends)[0]:.3g} "
                 "lower in log posterior, so a higher peak may exist. Raise `starts`, and compare the samplers."
             )
         if len(edge := table.index[table.mode_se.isna()]):

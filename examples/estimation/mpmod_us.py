@@ -1,10 +1,12 @@
 """Re-estimate MPMOD on US data for 1980-2016, and set it beside the published posterior.
 
-    python examples/estimation/mpmod_us.py DATA_FOLDER [--out FOLDER] [--draws 5000] [--quick]
+    python examples/estimation/mpmod_us.py DATA_FOLDER [--out FOLDER] [--draws 9000] [--quick]
 
 The data folder holds us_annual.csv and us_reference.csv. `--quick` finds only the mode of five values.
 """
 
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +25,7 @@ OBSERVED = [
     "inflation_target",
 ]
 QUICK = ["phi_1", "phi_2", "tau", "kappa", "e_demand"]
+VALLEY = 0.015  # in rho_u, between the posterior's two peaks
 # The posterior standard deviations in Alichi and others (2018). Their modes are the calibration "imf2018".
 PUBLISHED_SD = {
     "rho_g": 0.0079, "phi_1": 0.0134, "phi_2": 0.0161, "phi_3": 0.0124, "phi_4": 0.0182, "phi_5": 0.0345,
@@ -33,7 +36,7 @@ PUBLISHED_SD = {
 
 
 def main(
-    folder: Path, out: Path = Path(), draws: int = 5000, workers: int | None = None, quick: bool = False
+    folder: Path, out: Path = Path(), draws: int = 9000, workers: int | None = None, quick: bool = False
 ) -> None:
     reference = dualfx.read_data(folder / "us_reference.csv").sel(time=slice(1980, 2016))
     series = dualfx.read_data(folder / "us_annual.csv").assign(frbus_ptr=reference.frbus_ptr)
@@ -42,9 +45,28 @@ def main(
     if quick:
         result = published.estimate(data, QUICK, method="mode", starts=2, executor=workers)
     else:
-        result = published.estimate(
-            data, draws=draws, executor=workers, checkpoint=out / "mpmod_us.checkpoint"
+        # The model explodes past these bounds anyway. Stating them lets the chains move in logs close to them.
+        # A narrow, higher peak, where the NAIRU is nearly a random walk, is drawn apart: chains seldom cross to it.
+        priors = {**published.priors, "rho_rr": replace(published.priors["rho_rr"], upper=1)}
+        regions = {"broad": (VALLEY, None, draws), "narrow": (0, VALLEY, draws // 3)}
+        result, narrow = (
+            published.estimate(
+                data,
+                priors | {"rho_u": replace(priors["rho_u"], lower=lower, upper=upper)},
+                draws=count,
+                warmup=4000,
+                executor=workers,
+                checkpoint=out / f"mpmod_us_{region}.checkpoint",
+            )
+            for region, (lower, upper, count) in regions.items()
         )
+        odds = math.exp(
+            narrow.log_marginal_likelihood["harmonic_mean"] - result.log_marginal_likelihood["harmonic_mean"]
+        )
+        print(
+            f"The peak at rho_u = {narrow.mode['rho_u']:.2g} holds {odds / (1 + odds):.1%} of the posterior."
+        )
+        print(narrow.summary(), "\nThe broad peak:", sep="\n")
 
     table = result.table()
     table.insert(3, "published_mode", pd.Series(published.parameters))

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 from statsmodels.tsa.arima.model import ARIMA
 
 from dualfx import DataError, DualfxError, DualfxWarning, ExplosiveError, ModelError, Parameter, Prior, Target
@@ -48,9 +48,33 @@ def test_the_mode_does_not_depend_on_a_lucky_start():
     data, priors = pd.DataFrame({"x": [4.0] * 5}), {"a": Prior("normal", 0.5, 2)}
     assert model.estimate(data, priors, **MODE | {"starts": 1}).mode["a"] == pytest.approx(-2, abs=1e-3)
     for seed in range(4):
-        assert model.estimate(data, priors, seed=seed, **MODE | {"starts": 4}).mode["a"] == pytest.approx(
-            2, abs=1e-3
-        )
+        with pytest.warns(
+            DualfxWarning, match=r"another peak, 0\.5 lower in log posterior, where a is -2 and not 2"
+        ):
+            assert model.estimate(data, priors, seed=seed, **MODE).mode["a"] == pytest.approx(2, abs=1e-3)
+
+
+def test_a_narrow_peak_beside_a_unit_root_is_found_and_chains_start_at_the_broad_one():
+    # A level far from zero is either noise around a quick process, or a process that hardly reverts.
+    model = small(
+        "x y", "e u", lambda x, y, e, u, rho: [(x, rho * x[-1] + 0.02 * e), (y, x + u)], rho=Parameter(0.5)
+    )
+    data, priors = pd.DataFrame({"y": np.full(8, 1.9)}), {"rho": Prior("normal", 0.5, 0.11)}
+    grid = np.append(np.linspace(0.1, 0.99, 90), 1 - np.geomspace(9e-3, 2e-6, 90))
+    heights = [
+        stats.multivariate_normal(
+            cov=0.02**2 * linalg.toeplitz(rho ** np.arange(8)) / (1 - rho**2) + np.eye(8)
+        ).logpdf(data.y)
+        + stats.norm(0.5, 0.11).logpdf(rho)
+        for rho in grid
+    ]
+    with pytest.warns(DualfxWarning, match="another peak.* where rho is 0.5"):
+        result = model.estimate(data, priors, draws=500, warmup=200, chains=2, starts=2, executor=1)
+    assert result.mode["rho"] > 0.999 and result.log_posterior == pytest.approx(max(heights), abs=0.01)
+    weights = np.exp(heights)
+    assert result.mean["rho"] == pytest.approx(
+        np.trapezoid(weights * grid, grid) / np.trapezoid(weights, grid), abs=0.02
+    )
 
 
 def test_a_start_that_does_not_solve_is_left_behind():

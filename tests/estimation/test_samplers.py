@@ -53,7 +53,7 @@ def test_moments_and_marginal_likelihood_in_eight_dimensions(method):
     if method == "smc":
         draws = sequential_monte_carlo(crew, nowhere, chains=4, draws=250, seed=0)
     else:
-        draws = metropolis(crew, np.zeros(8), nowhere, chains=4, draws=3000, warmup=500, seed=0)
+        draws = metropolis(crew, np.zeros((1, 8)), nowhere, chains=4, draws=3000, warmup=500, seed=0)
     covariance = np.linalg.inv(x.T @ x + np.eye(8))
     whitened = (draws.pooled - covariance @ x.T @ Regression.y) @ np.linalg.cholesky(x.T @ x + np.eye(8))
     error = 1 / np.sqrt(min(diagnostics.bulk_size(draws.values[..., i]) for i in range(8)))
