@@ -1,17 +1,17 @@
 """Turning one block into its part of a system: attributes become the model's names."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dualfx.assembly.system import Constant, Equation, NaturalUnit, System, Unknown
 from dualfx.errors import ModelError
-from dualfx.language import Block, Correlation, Eq, Expr, Option, Parameter, Shock, Target, Variable
+from dualfx.language import Block, Correlation, Eq, Expr, Option, Parameter, Shock, Target, Variable, steady
 from dualfx.language.block import Member, members, model_name, title_of, with_settings
 from dualfx.language.declarations import Declaration, Valued, finite_number
 from dualfx.language.equations import EquationMethod
 from dualfx.language.expression import node_of
-from dualfx.language.symbols import Node, Reference, substitute
+from dualfx.language.symbols import Expectation, Node, Reference, substitute
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class _Binder:
                 elif name in calibrated and attribute not in block._settings:
                     settings[attribute] = calibrated[name]
         self.block = with_settings(block, settings)
+        self.expectations: dict[Expectation, tuple[Unknown, Equation]] = {}
 
     def part(self) -> Part:
         items = self.members.items()
@@ -57,13 +58,20 @@ class _Binder:
             targets=tuple(self._equation(name, row) for name, row in rows if isinstance(row, Target)),
             guess_tolerance=self.block._guess_tolerance,
         )
+        system = replace(
+            system,
+            variables=(*system.variables, *(variable for variable, _ in self.expectations.values())),
+            equations=(*system.equations, *(equation for _, equation in self.expectations.values())),
+        )
         options = {self.names[a]: getattr(self.block, a) for a, member in items if isinstance(member, Option)}
         summary = (type(self.block).__doc__ or "").strip().split("\n\n")[0]
         return Part(self.title, " ".join(summary.split()), system, options)
 
-    def _name(self, target: Declaration | str) -> str:
+    def _name(self, target: Declaration | Expectation | str) -> str:
         if isinstance(target, str):
             return target
+        if isinstance(target, Expectation):
+            return self._expectation(target)
         # An inherited equation holds the parent's declaration; the attribute leads to its override.
         attribute = self.attributes.get(id(target), target.attribute)
         name = self.names.get(attribute or "") or target.name or attribute
@@ -73,6 +81,19 @@ class _Binder:
                 "Assign it to an attribute of the class, then use that attribute."
             )
         return name
+
+    def _expectation(self, expected: Expectation) -> str:
+        if expected not in self.expectations:
+            node = self._node(expected.node)
+            # A name that the block owns tells it from another copy of its class.
+            owned = (name for a, name in self.names.items() if isinstance(self.members[a], Variable))
+            name = f"expectation_{len(self.expectations) + 1}_of_{next(owned, self.title)}"
+            guess = steady(Expr(node)).node
+            variable = Unknown(
+                name, self.title, "Expectation", "", guess, False, None, hidden=True, latex=None
+            )
+            self.expectations[expected] = variable, Equation(name, self.title, Reference(name), node)
+        return self.expectations[expected][0].name
 
     def _node(self, node: Node) -> Node:
         return substitute(node, lambda reference: Reference(self._name(reference.target), reference.timing))

@@ -29,6 +29,8 @@ class Structure:
         residual `rows[k]` in slot `columns[k]`.
     constants, guesses, factors
         Every constant's value, every variable's guess, and every variable's natural factor.
+    corners
+        For each maximum, minimum or absolute value, in the rows `cornered`, its distance from the corner.
     source
         For each slot, its position among the variables followed by the pinned parameters; -1 for a shock.
     shift, dated
@@ -56,6 +58,13 @@ class Structure:
         self.residuals = Program(tape, residuals)
         self.linearization = Program(tape, residuals + [entry[2] for entry in entries])
         sides = [recorder.record(side) for row in system.targets for side in (row.left, row.right)]
+        corners = [
+            (row, step) for row in range(len(system.equations)) for step in tape.corners(residuals[row])
+        ]
+        self.cornered, self.corners = (
+            [row for row, _ in corners],
+            Program(tape, [step for _, step in corners]),
+        )
         self.target_sides = Program(tape, sides)
         self.constants = Program(tape, [recorder.constant(constant.name) for constant in system.constants])
         guesses = [sympy.Integer(v.positive) if v.guess is None else v.guess for v in system.variables]

@@ -11,7 +11,7 @@ import sympy
 
 from dualfx.assembly.operations import OPERATIONS, partial_derivative
 from dualfx.errors import ModelError
-from dualfx.language.symbols import Node, Reference, fold
+from dualfx.language.symbols import Absolute, Maximum, Minimum, Node, Reference, fold
 
 # (operation, operands). The operands of "number", "slot" and "value" are the number or the position;
 # all others are earlier steps. An operation is one of these words, + - * / "negate", or a key of OPERATIONS.
@@ -94,6 +94,15 @@ class Tape:
                 operation, operands = self.steps[step]
                 stack.extend(() if operation in LEAVES else operands)
         return sorted(found)
+
+    def corners(self, output: int) -> list[int]:
+        """For each corner on the way to the output, a step that is zero exactly there."""
+        steps = [self.steps[step] for step in self.needed([output], only_varying=True)]
+        return [
+            operands[0] if operation is Absolute else self.step("-", *operands)
+            for operation, operands in steps
+            if operation in (Absolute, Maximum, Minimum)
+        ]
 
     def gradient(self, output: int) -> dict[int, int]:
         """The steps that give the output's derivative in each slot that it depends on."""

@@ -150,8 +150,8 @@ def _check_formulas(system: System) -> None:
     for words, formula in system.formulas():
         for reference in references(formula):
             name = reference.target
-            dated = name in system.variable_index and not isinstance(reference.timing, Timing)
-            if dated or name in system.shock_index:
+            moving = name in system.variable_index or name in system.shock_index
+            if moving and not isinstance(reference.timing, Timing):
                 raise ModelError(
                     f"The formula for {words} uses '{name}', which changes over time. "
                     f"Use steady({name}), or make the result a Variable with an equation."

@@ -12,9 +12,11 @@ from dualfx.assembly.system import System
 from dualfx.errors import DataError, require_known
 from dualfx.filtering.batches import Batches, cut
 from dualfx.filtering.fingerprints import fingerprint
-from dualfx.filtering.readings import Readings, Table, as_frame, numbers_of, read_table
+from dualfx.filtering.readings import Readings, Table, as_dated_frame, as_frame, numbers_of, read_table
 from dualfx.filtering.timeline import Timeline
 from dualfx.language.declarations import finite_number
+
+EARLIEST = 100  # periods by which a judgment may come before the data
 
 
 def series_names(system: System) -> list[str]:
@@ -43,7 +45,13 @@ class Evidence:
 
     def read(self, table: Table) -> Readings:
         """Another table's readings, which are exact unless it says otherwise."""
-        return read_table(as_frame(table), self.names, self.timeline, {})
+        readings = read_table(as_dated_frame(table), self.names, self.timeline, {})
+        if len(readings) and readings.date[0] < self.timeline.first - EARLIEST:
+            raise DataError(
+                f"The date {self.timeline.name(readings.date[0])} lies before the data by more than {EARLIEST} "
+                "periods. Write it as the data's dates are written."
+            )
+        return readings
 
     def with_readings(self, readings: Readings) -> "Evidence":
         return replace(
@@ -94,7 +102,7 @@ def gather(
 
 
 def _shock_scales(system: System, timeline: Timeline, table: Table) -> dict[int, Floats]:
-    frame = as_frame(table)
+    frame = as_dated_frame(table)
     require_known(frame.columns, system.shock_index, "shock", DataError)
     cells = np.nan_to_num(numbers_of(frame), nan=1.0)
     if (cells < 0).any():

@@ -36,7 +36,7 @@ class _Stack(NamedTuple):
 
 def quick_log_likelihood(space: StateSpace, evidence: Evidence) -> float | None:
     """The value that `kalman.Filter` gives, or None in any doubt."""
-    if not len(evidence.readings) or not len(space.transition):
+    if not len(evidence.readings) or not space.impact.size:
         return None
     with np.errstate(all="ignore"):
         total = _log_likelihood(space, evidence)

@@ -67,12 +67,23 @@ def as_frame(table: Table) -> pd.DataFrame:
     return table
 
 
+def as_dated_frame(table: Table) -> pd.DataFrame:
+    """A table that goes with the data, so its values cannot be left to count from zero."""
+    for name, values in table.items() if isinstance(table, dict) else ():
+        if isinstance(values, list | tuple | np.ndarray):
+            raise DataError(f"Give the values of '{name}' their dates, as in {{'{name}': {{2025: 1.5}}}}.")
+    return as_frame(table)
+
+
 def numbers_of(frame: pd.DataFrame) -> Floats:
     """A frame's cells as floats, with NaN for missing ones."""
     if frame.columns.has_duplicates:
         raise DataError(
             f"The column '{frame.columns[frame.columns.duplicated()][0]}' appears twice. Keep one."
         )
+    for name, kind in frame.dtypes.items():
+        if kind.kind in "Mmc":
+            raise DataError(f"Column '{name}' holds {kind}, not real numbers. Drop it, or make it the index.")
     try:
         cells = frame.to_numpy(dtype=float, na_value=np.nan)
         wrong = np.isinf(cells)

@@ -46,8 +46,18 @@ class Timeline:
                 f"The model is {frequency} but the data are {found}. Convert them, as read_data(path, "
                 f"frequency='{frequency}') does, or give a row for every period and leave the others empty."
             )
-        frequency = frequency or found or "annual"
+        guessed, frequency = frequency is None, frequency or found or "annual"
         ordinals = _ordinals(stamps, frequency)
+        steps = np.diff(np.sort(ordinals))
+        if (
+            guessed
+            and len(steps) > 3
+            and (steps.min() > 1 or (frequency == "daily" and np.mean(steps > 1) > 0.15))
+        ):
+            raise DataError(
+                f"As {frequency} dates, these leave regular gaps. If each row is one period of the model, number the "
+                "rows instead; if not, give an empty row for every period between."
+            )
         return cls(
             frequency, int(ordinals[0]), 1, dict(zip(ordinals.tolist(), stamps, strict=True))
         ).covering(ordinals)
@@ -88,7 +98,10 @@ class Timeline:
             )
         return np.asarray(ordinals, dtype=np.intp)
 
-    def ordinal(self, date: Any) -> int:
+    def ordinal(self, date: Any, *, end: bool = False) -> int:
+        """The period of one date. Among dated periods, a bare year stands for its first, or at an `end` its last."""
+        if self.dates and str(date).isdigit():
+            date = f"{date}-12-31" if end else f"{date}-01-01"
         return int(self.ordinals(pd.Index([date]))[0])
 
     def labels(self) -> Any:
@@ -132,6 +145,10 @@ def _parse(index: "pd.Index[Any]") -> tuple[Any, str | None]:
         )
     if isinstance(index, pd.PeriodIndex):
         frequency = _PERIOD_CODES.get(index.freqstr[0])
+        if frequency in ("annual", "quarterly"):  # a fiscal period goes by its name, like a judgment's date
+            years = index.year if frequency == "annual" else index.qyear
+            months = (years - 1970) * 12 + (3 * (index.quarter - 1) if frequency == "quarterly" else 0)
+            return np.asarray(months).astype("M8[M]").astype("M8[us]"), frequency
         return index.to_timestamp().to_numpy(dtype="M8[us]"), frequency
     if isinstance(index, pd.DatetimeIndex):
         return index.tz_localize(None).to_numpy(dtype="M8[us]"), None

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeAlias
 import sympy
 
 from dualfx.errors import ModelError
-from dualfx.language.symbols import Absolute, Node, Reference, build, substitute
+from dualfx.language.symbols import Absolute, Expectation, Node, Reference, build, references, substitute
 
 LONGEST_SHIFT = 1000
 
@@ -59,12 +59,20 @@ class Expr:
                 f"A lead or lag is a whole number of at most {LONGEST_SHIFT} periods, such as x[-1]; got {shift!r}."
             )
 
-        def shifted(reference: Reference) -> Node:
+        dates = [reference.timing for reference in references(self.node)]
+        if shift < 0 and any(isinstance(date, int) and date > 0 for date in dates):
+            return Expr(Reference(Expectation(self.node), int(shift)))
+        return self._shifted(int(shift))
+
+    def _shifted(self, shift: int) -> "Expr":
+        """Every date moved. Unlike a lag, which keeps an expectation, this makes `x[+1]` the outcome `x`."""
+
+        def moved(reference: Reference) -> Node:
             if isinstance(reference.timing, int):
-                return Reference(reference.target, reference.timing + int(shift))
+                return Reference(reference.target, reference.timing + shift)
             return reference
 
-        return Expr(substitute(self.node, shifted))
+        return Expr(substitute(self.node, moved))
 
     def __add__(self, other: Operand) -> "Expr":
         return _chain(sympy.Add, self.node, node_of(other))

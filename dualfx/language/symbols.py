@@ -20,6 +20,13 @@ class Timing(Enum):
     LONG_RUN = "long run"  # the steady state in force, which a permanent change moves
 
 
+class Expectation:
+    """A formula that looks ahead, as it was seen at some date. Binding gives it a hidden variable."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+
 class Reference(sympy.Symbol):  # type: ignore[misc]
     """A name at a lead or lag. Inside a class body the name is still the declaration itself."""
 

@@ -29,7 +29,9 @@ class Comparison:
             or not all(isinstance(m, Model | Solution) for m in models.values())
         ):
             raise ModelError('compare takes models by name: compare({"dual": first, "float": second}).')
-        self._models = dict(models)
+        self._models = {
+            "/".join(map(str, key)) if isinstance(key, tuple) else key: model for key, model in models.items()
+        }
 
     @property
     def steady_state(self) -> xr.Dataset:
@@ -76,18 +78,19 @@ class Comparison:
         return self._stack(lambda solution: solution.variance_decomposition(periods))
 
     def filter(self, data: Table, smooth: bool = True, **options: Any) -> xr.Dataset:
-        """Each model takes the columns that it has."""
-        return self._stack(lambda solution: solution.filter(self._own(solution, data), smooth, **options))
+        """In every table, each model takes the columns that it has."""
+        return self._stack(lambda own: own.filter(smooth=smooth, **self._share(own, data=data, **options)))
 
     def forecast(
         self, data: Table, periods: int = 10, conditions: "Table | None" = None, **options: Any
     ) -> xr.Dataset:
-        return self._stack(
-            lambda solution: solution.forecast(self._own(solution, data), periods, conditions, **options)
-        )
+        options |= {"data": data, "conditions": conditions}
+        return self._stack(lambda own: own.forecast(periods=periods, **self._share(own, **options)))
 
     def real_time(self, data: Table, periods: int = 5, **options: Any) -> xr.Dataset:
-        return self._stack(lambda solution: solution.real_time(self._own(solution, data), periods, **options))
+        return self._stack(
+            lambda own: own.real_time(periods=periods, **self._share(own, data=data, **options))
+        )
 
     def path(self, *arguments: Any, **options: Any) -> xr.Dataset:
         def nonlinear(model: Model | Solution) -> xr.Dataset:
@@ -104,15 +107,20 @@ class Comparison:
     def _stack(self, result: Callable[[Solution], xr.Dataset]) -> xr.Dataset:
         return stack(each(self._solutions, result), "regime")
 
-    def _own(self, solution: Solution, data: Table) -> Table:
-        """The data without the columns that only the other models have."""
+    def _share(self, solution: Solution, **options: Any) -> dict[str, Any]:
+        """The options, with their tables rid of the names that only the other models have."""
 
         def names(of: Solution) -> set[str]:
             system = of._problem.system
             return {name + end for name in (*system.visible, *system.shock_index) for end in ("", STD)}
 
         foreign = set().union(*map(names, self._solutions.values())) - names(solution)
-        return as_frame(data).drop(columns=list(foreign), errors="ignore")
+        for key in ("data", "conditions", "judgments", "shock_scale", "measurement_error"):
+            if isinstance(table := options.get(key), dict):
+                options[key] = {name: values for name, values in table.items() if name not in foreign}
+            elif table is not None and key != "measurement_error":
+                options[key] = as_frame(table).drop(columns=list(foreign), errors="ignore")
+        return options
 
 
 def each(items: Mapping[str, Any], compute: Callable[[Any], Result]) -> dict[str, Result]:

@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from dualfx.arrays import Floats
-from dualfx.errors import listing, require_known, warn
+from dualfx.errors import ModelError, listing, require_known, warn
+from dualfx.language import Expr
 from dualfx.language.declarations import finite_number, whole_number
 from dualfx.models.datasets import dataset, deviation_units, level_attributes
 from dualfx.notation.printer import Printer
@@ -21,6 +22,10 @@ LONGEST_SIMULATION = 10_000_000
 
 def as_names(names: str | Iterable[str] | None, everything: Iterable[str]) -> list[str]:
     """One name, several, or None for all."""
+    if names is not None and (isinstance(names, Expr) or not isinstance(names, Iterable)):
+        raise ModelError(
+            f"Expected a name as text, or a list of names; got {names!r}. Check the arguments' order."
+        )
     return list(dict.fromkeys(everything if names is None else [names] if isinstance(names, str) else names))
 
 

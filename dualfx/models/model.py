@@ -9,7 +9,7 @@ import networkx as nx
 import pandas as pd
 
 from dualfx.assembly.wiring import block_graph
-from dualfx.errors import ModelError, listing, require_known
+from dualfx.errors import ModelError, listing, require_known, warn
 from dualfx.files import PathLike
 from dualfx.filtering.timeline import FREQUENCIES
 from dualfx.language import Block
@@ -78,6 +78,14 @@ class Model:
     def with_calibration(self, calibration: PathLike) -> "Model":
         """With the values and priors of a TOML file, or of a shipped calibration, in place of those it names."""
         loaded = load_calibration(calibration, self._recipe.calibration.model)
+        if (
+            loaded.model
+            and not self._recipe.calibration.model
+            and 2 * len(set(loaded.values) & set(self._recipe.names)) < len(loaded.values)
+        ):
+            warn(
+                f"The calibration {loaded.name} is for the model '{loaded.model}'. Most of it has no use here."
+            )
         priors = {name: prior for name, prior in self._priors.items() if name not in loaded.priors}
         return self._copy(_recipe=self._recipe.with_calibration(loaded), _priors=priors)
 
@@ -98,6 +106,11 @@ class Model:
     def solve(self) -> Solution:
         """The steady state and the first-order solution, or an error that says why there is none."""
         _ = self._problem.first_order
+        if cornered := self._problem.at_corners():
+            warn(
+                f"The steady state lies exactly at a corner of {listing(cornered)}, so first-order results follow "
+                "only one side: that of the second argument. model.path respects both."
+            )
         return Solution(self._problem, self._frequency, self._measurement_error, self._recipe.caution)
 
     path = paths.path

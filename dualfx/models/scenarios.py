@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from dualfx.errors import DataError, ModelError, require_known
+from dualfx.errors import DataError, ModelError, listing, require_known, warn
 from dualfx.files import PathLike
 from dualfx.filtering.readings import STD, Table, as_frame
 from dualfx.filtering.timeline import Timeline
@@ -36,7 +36,12 @@ class Scenario:
         """The forecast, as from `Solution.forecast`."""
         frame = as_frame(data)
         history = between(frame, model.frequency, self.settings.get("from"), self.settings.get("to"))
-        solution = model.with_parameters(**self.tables.get("parameters", {})).solve()
+        changes = self.tables.get("parameters", {})
+        if overruled := [
+            name for name in changes if model._recipe.overrides.get(name, changes[name]) != changes[name]
+        ]:
+            warn(f"The scenario '{self.name}' sets {listing(overruled)} itself, in place of the value given.")
+        solution = model.with_parameters(**changes).solve()
         result = solution.forecast(
             history,
             self.settings.get("periods", 10),
@@ -70,13 +75,8 @@ def between(frame: pd.DataFrame, frequency: str | None, start: Any, end: Any) ->
     """The rows from `start` to `end`. A bare year stands for all of its periods."""
     timeline = Timeline.of(frame.index, frequency)
     dates = timeline.ordinals(frame.index)
-
-    def ordinal(date: Any, day: str) -> int:
-        whole_year = timeline.dates and str(date).isdigit()
-        return timeline.ordinal(f"{date}-{day}" if whole_year else str(date))
-
-    first = timeline.first if start is None else ordinal(start, "01-01")
-    last = timeline.last if end is None else ordinal(end, "12-31")
+    first = timeline.first if start is None else timeline.ordinal(str(start))
+    last = timeline.last if end is None else timeline.ordinal(str(end), end=True)
     chosen = frame[(dates >= first) & (dates <= last)]
     if chosen.empty or (last > timeline.last and not (timeline.dates and str(end).isdigit())):
         raise DataError(

@@ -8,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import xarray as xr
 
-from dualfx.errors import DataError, require_known, warn
+from dualfx.errors import DataError, listing, require_known, warn
 from dualfx.filtering import decomposition
 from dualfx.filtering.estimates import Estimates, estimate
 from dualfx.filtering.evidence import Evidence, gather
@@ -21,6 +21,7 @@ from dualfx.filtering.state_space import StateSpace
 from dualfx.language.declarations import whole_number
 from dualfx.models.datasets import dataset, level_attributes, refuse_clash
 from dualfx.models.dynamics import Dynamics, as_names
+from dualfx.solvers.threads import one_blas_thread
 
 LONGEST_FORECAST = 1000
 IMPLAUSIBLE = 3  # standard deviations
@@ -50,6 +51,7 @@ class Solution(Dynamics):
     periods or dates. Any cell may be missing. See FilterOptions for the keywords.
     """
 
+    @one_blas_thread
     def filter(self, data: Table, smooth: bool = True, **options: Unpack[FilterOptions]) -> xr.Dataset:
         """Estimates of each variable and shock along `time`, with `<name>_std` for each.
 
@@ -62,6 +64,7 @@ class Solution(Dynamics):
         """The exact Gaussian log likelihood, from a stationary start that is diffuse in the unit roots."""
         return log_likelihood(self._problem, self._gather(data, options))
 
+    @one_blas_thread
     def forecast(
         self,
         data: Table,
@@ -100,6 +103,7 @@ class Solution(Dynamics):
             largest_shock=needed[0][0] if needed else 0.0,
         )
 
+    @one_blas_thread
     def decompose(
         self,
         data: Table,
@@ -121,6 +125,7 @@ class Solution(Dynamics):
         described = {f"source_{name}": result[name].long_name for name in sources if name in evidence.names}
         return result.assign_attrs(described)
 
+    @one_blas_thread
     def decompose_revision(self, old: Table, new: Table, **options: Unpack[FilterOptions]) -> xr.Dataset:
         """The change in each estimate from `old` data to `new`, as a sum along `cause` and `source`.
 
@@ -138,6 +143,7 @@ class Solution(Dynamics):
         }
         return dataset(parts.transpose(1, 2, 3, 0), self._level_words(after), coordinates)
 
+    @one_blas_thread
     def real_time(
         self, data: Table, periods: int = 5, *, first_vintage: Any = None, **options: Unpack[FilterOptions]
     ) -> xr.Dataset:
@@ -163,9 +169,19 @@ class Solution(Dynamics):
 
     def _gather(self, data: Table, options: FilterOptions) -> Evidence:
         require_known(options, FilterOptions.__annotations__, "keyword")
-        errors = {**self._measurement_error, **(options.get("measurement_error") or {})}
-        given: FilterOptions = {**options, "measurement_error": errors}
-        return gather(self._problem.system, self._frequency, data, **given)
+        stated: Any = options.get("measurement_error")
+        if stated is not None and not hasattr(stated, "keys"):
+            raise DataError("measurement_error gives a standard deviation by name, as in {'inflation': 0.2}.")
+        stated = {} if stated is None else dict(stated)
+        given: FilterOptions = {**options, "measurement_error": {**self._measurement_error, **stated}}
+        evidence = gather(self._problem.system, self._frequency, data, **given)
+        if idle := stated and [name for name in stated if name not in as_frame(data)]:
+            warn(
+                f"The measurement error of {listing(idle)} has no effect, since the data have no such column."
+            )
+        if early := [date for date in evidence.shock_scale if date < evidence.timeline.first]:
+            warn(f"shock_scale has no effect at {evidence.timeline.name(min(early))}, before the data begin.")
+        return evidence
 
     def _looking_ahead(
         self, data: Table, periods: int, conditions: "Table | None", options: FilterOptions
@@ -174,18 +190,19 @@ class Solution(Dynamics):
         frame = as_frame(data)
         evidence = self._gather(frame, options)
         dates = evidence.timeline.ordinals(frame.index)
-        first, today = evidence.timeline.first, int(dates.max())
+        today = int(dates.max())
         if conditions is not None:
-            evidence = evidence.with_readings(evidence.read(conditions))
+            given, known = evidence.read(conditions), self._gather(frame, {}).readings.date
+            if len(given) and given.date[0] < known.max(initial=dates.min()):
+                raise DataError(
+                    f"The condition at {evidence.timeline.name(given.date[0])} lies before the data end. Index "
+                    "conditions by their dates, not by the number of periods ahead; use judgments= for the past."
+                )
+            evidence = evidence.with_readings(given)
         if evidence.timeline.last - today > LONGEST_FORECAST:
             raise DataError(
                 f"A condition or judgment at {evidence.timeline.name(evidence.timeline.last)} lies more than "
                 f"{LONGEST_FORECAST} periods past the data. Write its date as the data's are written."
-            )
-        if evidence.timeline.first < first:
-            raise DataError(
-                f"The condition at {evidence.timeline.name(evidence.timeline.first)} lies before the data. "
-                "Index conditions by their dates, written as the data's are, not by the number of periods ahead."
             )
         return evidence.through(today + whole_number("periods", periods, 0, LONGEST_FORECAST)), today
 

@@ -1,5 +1,6 @@
 """Calibration and scenario files: finding them, reading them however they were saved, and following `based_on`."""
 
+import os
 import tomllib
 from functools import cache
 from importlib import resources
@@ -25,6 +26,10 @@ def read_chain(source: PathLike, kind: Kind, newest_format: int) -> list[tuple[P
     """A file, or a shipped one by its name, after the files that it is based on."""
     chain: list[tuple[Path, dict[str, Any]]] = []
     folder = Path()
+    if not isinstance(source, str | os.PathLike):
+        raise ModelError(
+            f"A {kind} is a TOML file's path, or a shipped one's name; got {type(source).__name__}."
+        )
     while len(chain) < LONGEST_CHAIN:
         if isinstance(source, str) and source in shipped(kind):
             path, document = shipped(kind)[source], _shipped_document(shipped(kind)[source])

@@ -45,7 +45,7 @@ def plot_contributions(
         if weight[source] > 0.01
     ]
     x = result["time"].values
-    half = 0.42 * (np.diff(x).min() if len(x) > 1 else 1)
+    half = 0.42 * (np.diff(x).min() if len(x) > 1 else np.timedelta64(24, "h") if x.dtype.kind == "M" else 1)
     edges = np.repeat(np.column_stack([x - half, x + half]), 2)
     entries: dict[str, Any] = {}
     columns = 1 if len(names) < 3 else 2

@@ -88,7 +88,7 @@ def _not_differentiable(structure: Structure, derivatives: Floats) -> SolveError
     ]
     return SolveError(
         f"There is no finite derivative at the steady state of {listing(places)}. "
-        "Look for a root, a log or a division of something that is zero there."
+        "Look for a root, a log or a division of something that is zero there, and give it a guess= or positive=True."
     )
 
 
@@ -112,7 +112,7 @@ def _along_path(structure: Structure, steady: SteadyState) -> Floats:
     if len(changing):
         raise SolveError(
             f"The model grows, and the linear form of {listing(structure.labels[row] for row in changing)} changes "
-            "along the path. Declare variables that grow by a factor with positive=True and let shocks multiply "
-            "them, or write the model relative to its trend."
+            "along the path. Give positive=True to the variables that grow by a factor, and to no "
+            "gap; let shocks multiply those variables; or write the model relative to its trend."
         )
     return derivatives

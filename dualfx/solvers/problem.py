@@ -66,6 +66,14 @@ class Problem:
         near = self.anchor._known_first_order if self.anchor else None
         return solve_first_order(self.structure, self.steady, near)
 
+    def at_corners(self) -> list[str]:
+        """The equations whose maximum, minimum or absolute value has its corner at the steady state."""
+        structure = self.structure
+        if not structure.cornered:
+            return []
+        tied = np.abs(structure.corners(self.steady.slots, self.values)) < 1e-12
+        return list(dict.fromkeys(structure.labels[row] for row in np.array(structure.cornered)[tied]))
+
     @cached_property
     def constants(self) -> dict[str, float]:
         """Every constant, derived and calibrated ones too; NaN for one that has no value."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from dualfx.arrays import Floats, Mask
 from dualfx.assembly.structure import Structure
+from dualfx.solvers.scaling import balance
 
 CANCELLED = 1e-13  # a sum this much smaller than its terms is zero but for rounding
 
@@ -90,7 +91,31 @@ class StaticSystem:
         self.guess[: self.count] = np.where(
             np.isfinite(point) & ((point > 0) | ~structure.positive), point, 1.0
         )
-        self._floor = np.where(self.positive, 0.0, np.abs(self.guess) + (self.guess == 0))
+        levels = self.guess[: self.count]
+        self._take_sizes(np.abs(levels) + (levels == 0))
+
+    def _take_sizes(self, sizes: Floats) -> None:
+        """The least typical size of each unknown. A step of growth is in its level's units, unless it is in logs."""
+        positive = self.structure.positive
+        self._floor = np.where(positive, 0.0, sizes)
+        if self.drifting:
+            self._floor = np.append(self._floor, np.where(positive, 1.0, sizes))
+
+    def rescaled(self) -> "StaticSystem | None":
+        """The same system with sizes taken from its coefficients, if those show that the guesses are far too small."""
+        structure, count = self.structure, len(self.structure.system.variables)
+        state = self.evaluate(self.guess)
+        entries = self._entries[(structure.rows[self._entries] < count) & structure.dated[self._slots]]
+        magnitudes = np.zeros((count, count))
+        cells = structure.rows[entries], structure.source[structure.columns[entries]]
+        np.maximum.at(magnitudes, cells, np.nan_to_num(np.abs(state.derivatives[entries]), nan=0, posinf=0))
+        sizes = state.typical[: self.count].copy()
+        sizes[:count] = balance(magnitudes, sizes[:count], np.zeros(count))[1]
+        if (sizes < 1e4 * state.typical[: self.count]).all():
+            return None
+        system = copy.copy(self)
+        system._take_sizes(sizes)
+        return system
 
     def split(self, point: Floats) -> tuple[Floats, Floats]:
         """Levels and growth rates."""

@@ -148,16 +148,22 @@ def _by_least_squares(system: StaticSystem, near: SteadyState) -> SteadyState | 
 
 def _from_guesses(structure: Structure, values: Floats, restarts: int) -> SteadyState:
     at_rest, drifting = (StaticSystem(structure, values, drifting=flag) for flag in (False, True))
-    if guessed := _as_guessed(at_rest) or _as_guessed(drifting):
-        return guessed
+    # A point with no derivative, such as zero capital, is the answer only if there is no other.
+    degenerate = _as_guessed(at_rest) or _as_guessed(drifting)
+    if degenerate and np.isfinite(degenerate.state.derivatives).all():
+        return degenerate
     best = at_rest.evaluate(at_rest.guess)
     for system, start, damped in _attempts(at_rest, drifting, restarts):
         state = least_squares(system, start, damped=damped)
-        if found := _settled(system, state):
+        found = _settled(system, state)
+        if found and np.isfinite(found.state.derivatives).all():
             return found
+        degenerate = degenerate or found
         unsolved = not state.errors.max() < TOLERANCE  # or else it ran away, and has no residual to show
         if system is at_rest and unsolved and np.linalg.norm(state.errors) < np.linalg.norm(best.errors):
             best = state
+    if degenerate:
+        return degenerate
     raise SteadyStateError(_failure(structure, best))
 
 
@@ -177,6 +183,8 @@ def _attempts(
     # Where variables grow by a factor, a full step shrinks them all toward zero. A damped one finds the growth.
     yield drifting, drifting.guess, True
     yield drifting, in_order(drifting, drifting.guess, damped=True), True
+    for system in filter(None, (at_rest.rescaled(), drifting.rescaled())):
+        yield system, in_order(system, system.guess), False
     random = np.random.default_rng(0)
     for attempt in range(restarts):
         start = lifted * np.exp(random.normal(0, 0.5, len(guess)))
@@ -224,5 +232,6 @@ def _failure(structure: Structure, best: Evaluation) -> str:
             "No steady state or balanced path was found from the guesses. The worst equations at the best point:",
             *lines,
             "Check those equations and their parameters and targets, or give their variables a closer guess=.",
+            "A variable that grows by a factor needs positive=True; one that drifts by a step must not have it.",
         ]
     )

@@ -103,6 +103,7 @@ def test_no_shocks_at_all():
     assert_allclose(solution.simulate(3)["x"], 2)
     assert float(solution.moments()["x"].sel(statistic="std")) == 0
     assert_allclose(solution.forecast({"x": {2000: 2.0}}, 2)["x"], 2)
+    assert solution.log_likelihood({"x": {2000: 2.0}}) == 0
 
 
 def test_growth_model_is_calibrated_from_rough_guesses():
@@ -268,3 +269,43 @@ def test_correlated_shocks():
     assert float(solution.filter({"x": {0: 1.0}})["y"][0]) == pytest.approx(1)
     with pytest.raises(dualfx.ModelError, match="together"):
         Model([Pair(together=1.5)]).solve().irf()
+
+
+def test_the_lag_of_an_expectation_is_last_periods_expectation():
+    def equations(x, surprise, twice, e):
+        return [(x, 1 + 0.5 * x[-1] + e), (surprise, x - x[+1][-1]), (twice, (log(x[+1])[-1] + x[+2])[-1])]
+
+    model = small("surprise twice", "e", equations, x=Variable(guess=2))
+    assert_allclose(response(model, "surprise", 3), [1, 0, 0], atol=1e-14)
+    assert_allclose(response(model, "twice", 3), [0, 0.25, 0.125 + 0.25], atol=1e-14)
+    assert set(model.variables) == {"x", "surprise", "twice"}
+
+
+def test_zero_is_not_taken_for_the_steady_state_where_it_has_no_derivative():
+    solow = small("k y", "e", lambda k, y, e: [(y, exp(e) * k[-1] ** 0.33), (k, 0.2 * y + 0.9 * k[-1])])
+    assert float(solow.solve().steady_state["k"]) == pytest.approx(2 ** (1 / 0.67))
+
+
+def test_a_corner_at_the_steady_state_draws_a_warning():
+    with pytest.warns(dualfx.DualfxWarning, match="corner of Only.equation_2"):
+        small("x y", "e", lambda x, y, e: [(x, e), (y, dualfx.maximum(x, 0))]).solve()
+
+
+def test_tiny_levels_are_solved_for():
+    unit = 1e-15
+    model = small(
+        "",
+        "e",
+        lambda k, y, e: [(y, exp(e) * k[-1] ** 0.5 * unit**0.5), (k, 0.2 * y + 0.9 * k[-1])],
+        k=Variable(guess=10 * unit),
+        y=Variable(guess=unit),
+    )
+    assert float(model.solve().steady_state["k"]) / unit == pytest.approx(4)
+
+
+def test_drift_in_rials():
+    model = small(
+        "r g y", "e", lambda r, g, y, e: [(r, 0.01 + 0.5 * r[-1] + e), (g, 1e15 * r), (y, y[-1] + g[-1])]
+    )
+    assert model.solve().steady_state["y"].growth == pytest.approx(2e13)
+    assert model.with_parameters(e=0.01).solve().steady_state["y"].growth == pytest.approx(2e13)

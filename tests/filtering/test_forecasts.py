@@ -103,3 +103,41 @@ def test_a_soft_judgment_weighs_by_precision_beside_the_data():
         {"y": {0: 1.0}}, measurement_error={"y": 1}, judgments={"y": {0: 2.0}, "y_std": {0: 0.5}}
     )
     assert_allclose([found["y"][0], found["y_std"][0] ** 2], [(1 + 2 * 4) / 6, 1 / 6])
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"conditions": {"rate": [1, 1]}}, "their dates"),
+        ({"conditions": {"rate": {1: 1, 2: 1}}}, "lies before the data end"),
+        ({"judgments": {"rate": [1, 1]}}, "their dates"),
+        ({"judgments": {"rate": {-200: 1}}}, "lies before the data"),
+        ({"measurement_error": 0.1}, "by name"),
+    ],
+)
+def test_values_never_land_on_a_date_by_accident(options, words):
+    with pytest.raises(dualfx.DataError, match=words):
+        new_keynesian().solve().forecast(DATA.reset_index(drop=True), 4, **options)
+
+
+@pytest.mark.parametrize(
+    ("first", "frequency", "date"), [("2000", "Y-MAR", 2004), ("2000Q1", "Q-MAR", "2001Q1")]
+)
+def test_a_fiscal_period_goes_by_its_name(first, frequency, date):
+    data = DATA.set_axis(pd.period_range(first, periods=4, freq=frequency))
+    assert float(new_keynesian().solve().forecast(data, 2, {"rate": {date: 0.5}})["rate"][4]) == 0.5
+
+
+@pytest.mark.parametrize(
+    "index", [pd.date_range("2000", periods=12, freq="6MS"), pd.bdate_range("2000", periods=12)]
+)
+def test_dates_with_regular_gaps_are_not_guessed_at(index):
+    with pytest.raises(dualfx.DataError, match="regular gaps"):
+        new_keynesian().solve().filter(pd.DataFrame({"inflation": 0.1}, index))
+
+
+def test_an_option_with_no_effect_draws_a_warning():
+    with pytest.warns(dualfx.DualfxWarning, match="no effect at 203"):
+        new_keynesian().solve().filter(DATA, shock_scale={"e_cost": {203: 2}})
+    with pytest.warns(dualfx.DualfxWarning, match="rate has no effect"):
+        new_keynesian().solve().filter(DATA, measurement_error={"rate": 0.1})

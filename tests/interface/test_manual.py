@@ -20,7 +20,9 @@ SET_UP = "python3 -m venv"  # .ci/run runs these lines itself, in the clone
 @pytest.mark.filterwarnings("default::dualfx.DualfxWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_code_runs(page, request, command, tmp_path, monkeypatch):
-    blocks = [(kind, text) for kind, text in BLOCK.findall(page.read_text()) if kind != "text"]
+    blocks = [
+        (kind, text) for kind, text in BLOCK.findall(page.read_text()) if kind != "text" or FILE.match(text)
+    ]
     folder = tmp_path / "work"
     folder.mkdir()
     monkeypatch.chdir(folder)

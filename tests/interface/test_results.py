@@ -84,3 +84,18 @@ def test_every_result_plots_and_saves_with_xarray_alone(tmp_path):
         assert result.inflation.plot(ax=Figure().add_subplot())
         result.to_netcdf(tmp_path / "result.nc")
         xr.testing.assert_identical(xr.load_dataset(tmp_path / "result.nc"), result)
+
+
+def test_each_model_takes_the_judgments_that_it_can():
+    data, judgments = (
+        {"log_gdp": {2000 + year: 2.0 * year + year % 2 for year in range(6)}, "inflation": {2000: 2}},
+        {"nairu": {2000: 5}},
+    )
+    both = dualfx.compare({("a", 1): dualfx.mpmod(), ("b", 2): dualfx.hp_filter()}).filter(
+        data, judgments=judgments
+    )
+    assert_allclose(
+        both["output_gap"].sel(regime="a/1"),
+        dualfx.mpmod().solve().filter(data, judgments=judgments)["output_gap"],
+    )
+    assert both["output_gap"].sel(regime="b/2").notnull().all()

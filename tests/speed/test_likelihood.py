@@ -45,6 +45,7 @@ def test_draws_of_the_shipped_models(case, names):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.filterwarnings("ignore:shock_scale has no effect")
 def test_any_pattern_of_readings_errors_and_shock_sizes(seed):
     random = np.random.default_rng(seed)
     model = nearby(new_keynesian(), ["rho", "slope", "e_demand", "e_cost"], random, 0.5)

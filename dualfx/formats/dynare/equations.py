@@ -6,7 +6,7 @@ from functools import partial
 
 import sympy
 
-from dualfx.errors import ModelError, suggestion
+from dualfx.errors import suggestion
 from dualfx.formats.dynare.declarations import Symbols, options_of
 from dualfx.formats.dynare.formulas import Extent, Formulas, extent
 from dualfx.formats.dynare.statements import Statement
@@ -129,7 +129,7 @@ class Equations:
         if name.lower() in ("steady_state", "diff") and len(arguments) == 1:
             inner = self._translate(arguments[0], statement)
             if name.lower() == "diff":
-                return inner - inner[-1]
+                return inner - inner._shifted(-1)
             return steady(self._finished(inner, place), moves=True)
         if arguments:
             known = [*self._symbols, *(function for function, _ in FUNCTIONS)]
@@ -155,7 +155,7 @@ class Equations:
         name = self._formulas.fresh_name("expectation")
         guess = self._spend(Expr(substitute(inner.node, guessed)), place)
         self.expectations[name] = Variable("Expectation", guess=guess, hidden=True, name=name)
-        self._add(f"{name}_definition", Eq(named(name), self._finished(inner[-shift], place)))
+        self._add(f"{name}_definition", Eq(named(name), self._finished(inner._shifted(-shift), place)))
         return named(name, shift)
 
     def _finished(self, value: Expr, place: Place, depth: int = 0) -> Expr:
@@ -191,10 +191,7 @@ class Equations:
 
     def _dated(self, name: str, shift: int, place: Place) -> Expr:
         self._room -= 10
-        try:
-            return self._spend(self._trends[name][shift], place)
-        except ModelError as error:
-            raise error if str(error).startswith(str(place)) else place.error(str(error)) from None
+        return self._spend(self._trends[name]._shifted(shift), place)
 
 
 def _with_joined_logs(value: Expr, negative: Container[str]) -> Expr:
