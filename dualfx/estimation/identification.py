@@ -27,7 +27,7 @@ def unidentified(crew: Crew, values: Floats, seed: int) -> Indices:
     samples = _simulated(crew.posterior, values, count + _SPARE_SAMPLES, stream(seed, "identification"))
     prior = crew.prior
     room = np.minimum(values - prior.low, prior.high - values)
-    width = np.ptp(prior.quantile(np.array([[0.16], [0.84]])), axis=0)
+    width = 2 * prior.spread
     steps = 1e-4 * np.minimum(
         np.maximum(np.abs(values), np.minimum(width, 1) / 10), np.maximum(room, width / 10)
     )

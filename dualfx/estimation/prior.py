@@ -67,6 +67,11 @@ class JointPrior:
         """The log of the probability that the bounds leave."""
         return float(np.log(self._mass).sum())
 
+    @property
+    def spread(self) -> Floats:
+        """Half the width of each prior's central 68%, which exists where its sd does not."""
+        return (self.quantile(0.84) - self.quantile(0.16)) / 2
+
     def log_density(self, values: Floats) -> float:
         if not ((self.low < values) & (values < self.high)).all():
             return -math.inf

@@ -124,7 +124,7 @@ class Estimation:
         table, peaks, found = self._table, self._peaks, []
         if len(peaks.values) > 1:
             first, second = peaks.values[:2]
-            index = np.abs(self._prior.point(first) - self._prior.point(second)).argmax()
+            index = (np.abs(first - second) / self._prior.spread).argmax()
             found.append(
                 f"The posterior has another peak, {peaks.heights[0] - peaks.heights[1]:.3g} lower in log posterior, "
                 f"where {table.index[index]} is {second[index]:.3g} and not {first[index]:.3g}. Standard errors "

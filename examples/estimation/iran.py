@@ -71,7 +71,7 @@ def rankings(calibration: Path, shocks: dict[str, float]) -> pd.DataFrame:
     cases = {
         "published": {},
         "estimated": {"calibration": calibration},
-        "no intervention shock": {"calibration": calibration, "e_intervention": 0},
+        "no policy shocks": {"calibration": calibration, "e_intervention": 0, "e_official": 0, "e_money": 0},
         "only shocks estimated": shocks,
     }
     with warnings.catch_warnings():

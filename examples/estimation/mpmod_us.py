@@ -45,7 +45,7 @@ def main(
     if quick:
         result = published.estimate(data, QUICK, method="mode", starts=2, executor=workers)
     else:
-        # The model explodes past these bounds anyway. Stating them lets the chains move in logs close to them.
+        # The model explodes past rho_rr = 1 and rho_u = 0. Stating those bounds lets chains move in logs near them.
         # A narrow, higher peak, where the NAIRU is nearly a random walk, is drawn apart: chains seldom cross to it.
         priors = {**published.priors, "rho_rr": replace(published.priors["rho_rr"], upper=1)}
         regions = {"broad": (VALLEY, None, draws), "narrow": (0, VALLEY, draws // 3)}
