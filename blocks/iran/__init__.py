@@ -28,7 +28,6 @@ from dualfx.blocks.iran.oil import OilEarnings, OilSector
 from dualfx.blocks.iran.peg import CurrencyBoard, HardPeg
 from dualfx.blocks.iran.producers import Exporters, PriceSetting, Producers
 from dualfx.blocks.iran.sanctions import Sanctions
-from dualfx.errors import require_known
 from dualfx.language import Block
 
 __all__ = [
@@ -59,8 +58,6 @@ CORE_MONETARY_REGIMES = ("growth", "taylor", "fiscal")
 
 
 def iran_blocks(fx: str, money: str) -> list[Block]:
-    require_known([fx], FX_REGIMES, "exchange-rate regime")
-    require_known([money], MONETARY_REGIMES, "monetary regime")
     return [
         *(Households(), PrivateCapital()),
         *(

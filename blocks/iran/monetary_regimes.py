@@ -15,7 +15,6 @@ class MonetaryRegime(Block):
     inflation_gap = log(inflation / inflation_target)
     output_gap = log(nonoil_output / steady(nonoil_output))
 
-    phi_b: Parameter | None
     phi_b = Parameter("Response of taxes to debt")
     tax_rule = Eq(taxes, steady(taxes) + phi_b * (debt[-1] - steady(debt)))
 
@@ -67,7 +66,7 @@ class TaylorRule(MonetaryRegime):
 class FiscalDominance(MonetaryRegime):
     """Debt and taxes stand still, so the bank finances the deficit."""
 
-    phi_b = None
+    phi_b = None  # type: ignore[assignment]
 
     monetary_rule = Eq(MonetaryRegime.debt, steady(MonetaryRegime.debt))
     tax_rule = Eq(MonetaryRegime.taxes, steady(MonetaryRegime.taxes))

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dualfx.errors import DataError
-from dualfx.files import atomic_path
+from dualfx.cli.output import check_outputs, print_table, say, write_outputs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,7 +44,7 @@ def read_files(files: Sequence[Path], read: Sequence[str] | None, frequency: str
 def print_notes(data: xr.Dataset) -> None:
     """Print what was understood and left out."""
     for note in data.attrs.get("notes", "").splitlines():
-        typer.echo(f"- {_printable(note)}")
+        say(f"- {note}")
 
 
 @app.command()
@@ -61,7 +60,7 @@ def show(
     """Print what was understood of data files."""
     from dualfx.formats.data import mpmod_observables
 
-    _check_suffix(out)
+    check_outputs([out] if out else None, figures=False)
     data = read_files(files, read, frequency)
     _report(mpmod_observables(data) if mpmod else data, out)
 
@@ -78,7 +77,7 @@ def us(
     from dualfx.formats.data import download_fred
     from dualfx.formats.data.mpmod_series import FRED_SERIES
 
-    _check_suffix(out)
+    check_outputs([out] if out else None, figures=False)
     data = download_fred(
         *FRED_SERIES,
         frequency=frequency,
@@ -105,7 +104,7 @@ def worldbank(
     """Download a country's indicators from the World Bank, by default to COUNTRY.csv."""
     from dualfx.formats.data import download_worldbank
 
-    _check_suffix(out)
+    check_outputs([out] if out else None, figures=False)
     data = download_worldbank(
         country, *(indicators or ()), base_url=base_url, timeout=timeout, refresh=refresh, progress=_fetching
     )
@@ -116,40 +115,22 @@ def _fetching(code: str) -> None:
     typer.echo(f"Fetching {code}", err=True)
 
 
-def _check_suffix(out: Path | None) -> None:
-    if out and out.suffix.lower() not in (".csv", ".nc"):
-        raise DataError(f"Cannot tell the format of {out}. End its name with .csv or .nc.")
-
-
 def _report(data: xr.Dataset, out: Path | None) -> None:
-    from dualfx.formats.data import period_labels, write_csv
+    from dualfx.formats.data import period_labels
 
     labels = period_labels(data)
     calendar = {"solar_hijri": " (Solar Hijri)", "mixed": " (mixed calendars)"}.get(
         data.attrs["calendar"], ""
     )
     frequency = data.attrs["frequency"].capitalize()
-    typer.echo(f"{frequency} data, {labels[0]} to {labels[-1]}{calendar}: {len(labels)} periods.\n")
-    rows = [["series", "values", "from", "to", "first", "last", "mean", ""]]
-    rows += [_summary(str(name), series, labels) for name, series in data.data_vars.items()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for name, *figures, remark in rows:
-        aligned = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=False))
-        typer.echo(_printable("  ".join([name.ljust(widths[0]), *aligned, remark]).rstrip()))
-    typer.echo()
+    title = f"{frequency} data, {labels[0]} to {labels[-1]}{calendar}: {len(labels)} periods."
+    rows = [_summary(str(name), series, labels) for name, series in data.data_vars.items()]
+    print_table(title, ["series", "values", "from", "to", "first", "last", "mean", ""], rows)
     print_notes(data)
-    if out is None:
-        return
-    if out.suffix.lower() == ".csv":
-        frame = data.to_dataframe()
-        if data.attrs["calendar"] == "solar_hijri":
-            # A CSV file has no attributes, so only the dates themselves can tell the calendar.
-            frame = frame.set_axis(labels).rename_axis("time")
-        write_csv(frame, out)
-    else:
-        with atomic_path(out) as temporary:
-            data.to_netcdf(temporary, engine="h5netcdf")
-    typer.echo(f"Wrote {out}")
+    if out and out.suffix.lower() == ".csv" and data.attrs["calendar"] == "solar_hijri":
+        # A CSV file has no attributes, so only the dates themselves can tell the calendar.
+        data = data.assign_coords(time=labels)
+    write_outputs([out] if out else None, data)
 
 
 def _summary(name: str, series: xr.DataArray, labels: list[str]) -> list[str]:
@@ -161,8 +142,3 @@ def _summary(name: str, series: xr.DataArray, labels: list[str]) -> list[str]:
     values = series.values[seen]
     figures = (f"{value:.7g}" for value in (values[0], values[-1], values.mean()))
     return [name, str(seen.size), labels[seen[0]], labels[seen[-1]], *figures, remark]
-
-
-def _printable(text: str) -> str:
-    """A file's text must not steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

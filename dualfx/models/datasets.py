@@ -31,22 +31,23 @@ def deviation_units(problem: Problem, units: str) -> tuple[Floats, dict[str, dic
     require_known([units], UNITS, "choice of units")
     steady = problem.steady
     natural = problem.structure.factors(steady.slots, problem.values)
+    levels, growth = problem.shown_steady
     factors, attributes = [], {}
     for name, index in problem.system.visible.items():
-        variable, level = problem.system.variables[index], steady.levels[index]
+        variable, level = problem.system.variables[index], levels[index]
         factor, relative, unit = 1.0, False, _plain_unit(variable.unit)
         if units == "percent":
             factor, relative, unit = 100.0, True, "% deviation from steady state"
         elif units == "natural" and variable.natural and np.isfinite(natural[index]):
             factor, relative, unit = natural[index], variable.natural.relative, variable.natural.unit
-        if relative and steady.growth[index] and not steady.geometric[index]:
+        if relative and growth[index] and not steady.geometric[index]:
             factor, unit = 1.0, f"{_plain_unit(variable.unit)} (no percent: the level drifts)"
-        elif relative and abs(level) <= 1e-12 * steady.state.typical[index]:
+        elif relative and not level:
             factor, unit = 1.0, f"{_plain_unit(variable.unit)} (no percent: the steady state is zero)"
         elif relative:
             factor /= abs(level)
             unit += " (of its absolute size: it is negative)" if level < 0 else ""
-        elif steady.geometric[index]:
+        elif growth[index] and steady.geometric[index]:
             unit += " at the level of date 0"
         factors.append(factor)
         attributes[name] = {"long_name": variable.description, "units": unit}

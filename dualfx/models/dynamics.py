@@ -42,12 +42,13 @@ class Dynamics:
     def steady_state(self) -> xr.Dataset:
         """Every variable's steady state. One that drifts has its level at date 0, and its `growth` as an attribute."""
         system, steady = self._problem.system, self._problem.steady
+        levels, growth = self._problem.shown_steady
         attributes = {name: level_attributes(system, name) for name in system.visible}
         for name, index in system.visible.items():
-            if steady.growth[index]:
+            if growth[index]:
                 unit = "log change per period" if steady.geometric[index] else "change per period"
-                attributes[name] |= {"growth": steady.growth[index], "growth_units": unit}
-        return dataset(steady.levels[self._shown], attributes, {})
+                attributes[name] |= {"growth": growth[index], "growth_units": unit}
+        return dataset(levels[self._shown], attributes, {})
 
     @property
     def parameters(self) -> xr.Dataset:

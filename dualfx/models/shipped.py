@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from dualfx.blocks.iran import OilFund, iran_blocks
+from dualfx.blocks.iran import FX_REGIMES, MONETARY_REGIMES, OilFund, iran_blocks
 from dualfx.blocks.mpmod import HodrickPrescott, mpmod_blocks
-from dualfx.errors import ModelError, listing
+from dualfx.errors import ModelError, listing, require_known
 from dualfx.files import PathLike
 from dualfx.language import Block
 from dualfx.language.block import settable
@@ -34,6 +34,8 @@ def iran(
     parameters
         As for `Model.with_parameters`, including `build_quarters` and `spending_weights`.
     """
+    require_known([fx], FX_REGIMES, "exchange-rate regime")
+    require_known([money], MONETARY_REGIMES, "monetary regime")
     return _model(
         iran_blocks(fx, money), "iran", f"Iran ({fx}, {money})", "quarterly", calibration, parameters
     )

@@ -60,6 +60,8 @@ def _document(path: Path, newest_format: int) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Lines look like `beta = 0.99`, with a decimal point, "
             'a digit before it, and text in straight "quotes".'
         ) from None
+    if not isinstance(document.get("format", 1), int):
+        raise ModelError(f"In {path}, `format` must be a whole number, without quotes.")
     if document.get("format", 1) not in range(1, newest_format + 1):
         raise ModelError(
             f"{path} has format {document['format']!r}, but this dualfx reads up to {newest_format}. Upgrade dualfx."

@@ -18,17 +18,30 @@ def _null_space(state: Evaluation, columns: Indices, tolerance: float = RANK_TOL
 def free_unknowns(system: StaticSystem, state: Evaluation) -> tuple[list[int], Floats]:
     """Unknowns that may keep their guesses where the solution is not unique, and the directions it is free in."""
     directions = _null_space(state, np.arange(len(state.point)))
-    return _pivots(system, directions, levels_first=False), directions
+    return _pivots(system, state, directions, levels_first=False), directions
 
 
-def _pivots(system: StaticSystem, directions: Floats, *, levels_first: bool) -> list[int]:
-    """An unknown for each direction, by preference one that has a guess and a lag."""
-    variables = system.structure.system.variables
+def _pivots(system: StaticSystem, state: Evaluation, directions: Floats, *, levels_first: bool) -> list[int]:
+    """An unknown for each direction: by preference the unit root's own, whose equation says nothing at rest."""
+    if not directions.size:
+        return []
+    structure, variables = system.structure, system.structure.system.variables
+    matrix = equilibrated(state, np.arange(len(state.residuals)), np.arange(len(state.point)))[0]
+    repeated = (
+        np.linalg.norm(scipy.linalg.null_space(matrix.T, rcond=RANK_TOLERANCE), axis=1)[: system.rows] > 1e-7
+    )
+    lags = (structure.shift[structure.columns] < 0) & np.isin(structure.rows, np.flatnonzero(repeated))
+    owners = set(structure.source[structure.columns[lags]].tolist())
     guessed = {index for index, variable in enumerate(variables) if variable.guess is not None}
-    lagged = set(system.structure.source[system.structure.shift < 0].tolist())
+    lagged = set(structure.source[structure.shift < 0].tolist())
     order = sorted(
         range(len(directions)),
-        key=lambda i: ((i < system.count) != levels_first, i not in guessed, i not in lagged),
+        key=lambda i: (
+            (i < system.count) != levels_first,
+            i not in owners,
+            i not in lagged,
+            i not in guessed,
+        ),
     )
     free: list[int] = []
     remaining = directions.copy()
@@ -73,7 +86,7 @@ def ran_away(system: StaticSystem, state: Evaluation) -> bool:
         state, np.arange(len(state.residuals)), np.arange(len(state.point))
     )
     step = stretch * np.linalg.lstsq(matrix, state.residuals * weights, RANK_TOLERANCE)[0]
-    free = _pivots(system, _null_space(state, np.arange(len(step)), 1e-7), levels_first=True)
+    free = _pivots(system, state, _null_space(state, np.arange(len(step)), 1e-7), levels_first=True)
     loose = sorted(
         index for index in {*free, *np.flatnonzero(np.abs(step) > 0.01).tolist()} if index < system.count
     )

@@ -66,6 +66,18 @@ class Problem:
         near = self.anchor._known_first_order if self.anchor else None
         return solve_first_order(self.structure, self.steady, near)
 
+    @cached_property
+    def shown_steady(self) -> tuple[Floats, Floats]:
+        """Levels and growth, with zero for what is only rounding beside the terms that it is computed from."""
+        steady = self.steady
+        count = len(steady.levels)
+        size = np.maximum(steady.state.typical[:count], self.first_order.scale[:count])
+        real = steady.system.positive[:count]
+        still = np.abs(steady.growth) < 1e-11 * np.where(real, 1.0, size)
+        return np.where(
+            real | (np.abs(steady.levels) > 1e-12 * size), steady.levels, 0.0
+        ), steady.growth * ~still
+
     def at_corners(self) -> list[str]:
         """The equations whose maximum, minimum or absolute value has its corner at the steady state."""
         structure = self.structure

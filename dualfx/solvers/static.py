@@ -110,7 +110,8 @@ class StaticSystem:
         cells = structure.rows[entries], structure.source[structure.columns[entries]]
         np.maximum.at(magnitudes, cells, np.nan_to_num(np.abs(state.derivatives[entries]), nan=0, posinf=0))
         sizes = state.typical[: self.count].copy()
-        sizes[:count] = balance(magnitudes, sizes[:count], np.zeros(count))[1]
+        pushes = np.nan_to_num(np.abs(state.residuals[:count]), nan=0, posinf=0)
+        sizes[:count] = balance(magnitudes, sizes[:count], pushes)[1]
         if (sizes < 1e4 * state.typical[: self.count]).all():
             return None
         system = copy.copy(self)
@@ -145,6 +146,9 @@ class StaticSystem:
         jacobian = np.zeros((len(residuals), len(point)))
         jacobian.put(self._cells, sums)
         typical = np.maximum(np.abs(point), self._floor)
+        if self.drifting:  # a level that is zero at date 0 is still as large as its steps
+            steps = np.abs(point[self.count :]) * ~self.structure.positive
+            typical[: self.count] = np.maximum(typical[: self.count], steps)
         # Terms that cancel count for little: a near unit root must not hide behind its large level.
         counted = np.abs(sums) + 1e-4 * terms
         counted[~np.isfinite(counted)] = 0

@@ -138,6 +138,12 @@ def _by_newton(system: StaticSystem, near: SteadyState) -> SteadyState | None:
         return from_nearby(between, start, rows, columns)
 
     state = walk(system, near.system.values, near.state, solve, failures=5)
+    if (
+        state
+        and not system.drifting
+        and np.count_nonzero(state.jacobian) < np.count_nonzero(near.state.jacobian)
+    ):
+        return _settled(system, state)  # a term has cancelled, which may have set a level free
     return SteadyState(system, state) if state and _holds(system, state) else None
 
 

@@ -170,8 +170,8 @@ def test_show_takes_the_option_that_its_error_names(file_of):
     with pytest.raises(DataError, match="--read repeated=first"):
         run("show", path)
     lines = run("show", path, "--read", "repeated=first", "--out", "clean.csv").splitlines()
-    assert lines[0] == "Annual data, 1400 to 1401 (Solar Hijri): 2 periods."
-    assert lines[3].split() == ["x", "2", "1400", "1401", "1", "4", "2.5"]
+    assert lines[1] == "Annual data, 1400 to 1401 (Solar Hijri): 2 periods."
+    assert lines[5].split() == ["x", "2", "1400", "1401", "1", "4", "2.5"]
     assert read_data("clean.csv").calendar == "solar_hijri"
     with pytest.raises(DataError, match="KEY=VALUE"):
         run("show", path, "--read", "first")

@@ -309,3 +309,74 @@ def test_drift_in_rials():
     )
     assert model.solve().steady_state["y"].growth == pytest.approx(2e13)
     assert model.with_parameters(e=0.01).solve().steady_state["y"].growth == pytest.approx(2e13)
+
+
+@pytest.mark.parametrize("order", ["a y", "y a"])
+def test_the_level_that_is_held_is_that_of_the_unit_root(order):
+    def equations(a, y, k, e):
+        return [(a, a[-1] + e), (y, exp(a) * k[-1] ** 0.33), (k, 0.9 * k[-1] + 0.2 * y)]
+
+    declared = {
+        "k": Variable(positive=True, guess=10),
+        **{name: Variable(positive=name == "y") for name in order.split()},
+    }
+    levels = small("", "e", equations, **declared).solve().steady_state
+    assert_allclose([levels["a"], levels["k"]], [0, 2 ** (1 / 0.67)], atol=1e-12)
+
+
+def test_a_unit_root_made_by_a_change_keeps_its_guess():
+    model = small(
+        "",
+        "e",
+        lambda a, e, c, rho: [(a, c + rho * a[-1] + e)],
+        a=Variable(guess=1),
+        c=Parameter(1),
+        rho=Parameter(0.5),
+    )
+    assert float(model.with_parameters(c=0, rho=1).solve().steady_state["a"]) == 1
+
+
+@pytest.mark.parametrize("unit", [1e6, 1e15])
+def test_a_balance_of_large_terms_stays_zero_at_other_values(unit):
+    def equations(y, c, i, balance, e, share):
+        return [
+            (log(y / unit), 0.9 * log(y[-1] / unit) + e),
+            (c, (1 - share) * y[-1]),
+            (i, share * y),
+            (balance, y - c - i),
+        ]
+
+    levels = {name: Variable(positive=True, guess=unit) for name in ("y", "c", "i")}
+    model = small("balance", "e", equations, share=Parameter(0.3), **levels)
+    for share in np.linspace(0.1, 0.34, 25):
+        solution = model.with_parameters(share=share).solve()
+        assert float(solution.steady_state["balance"]) == 0
+        assert "steady state is zero" in solution.irf(units="percent")["balance"].units
+
+
+def test_no_drift_is_left_over_when_a_root_leaves_the_circle():
+    def equations(y, c, d, e, rho):
+        return [(y, 0.5 + rho * y[-1] + e), (c, 0.8 * y + 0.1 * c[+1]), (d, 100 * (y - 1.1 * c))]
+
+    model = small("y c d", "e", equations, rho=Parameter(1))
+    for rho in np.linspace(0.8, 0.99, 20):
+        assert (
+            model.with_parameters(rho=rho).solve().irf(units="percent")["d"].units
+            == "% deviation from steady state"
+        )
+
+
+def test_linear_models_in_rials_need_no_guesses():
+    def equations(a, b, c, r, e):
+        return [
+            (a, -0.26 * c[-1] + 2.7e11 * r[-1] + 0.03 * b[+1] + e),
+            (b, -1.7e15 - 0.36 * b[-1] - 0.38 * c[-1] + 2.9e11 * r[-1] + 0.4 * a - 0.38 * c + 0.52 * b[+1]),
+            (c, -0.34 * c[-1] - 0.11 * b + 0.01 * b[+1]),
+            (r, -0.36 * r[-1] - 1.4e-13 * a + 3.2e-13 * c[+1] - 0.1 * r[+1]),
+        ]
+
+    matrix = [[1, -0.03, 0.26, -0.27], [-0.4, 0.84, 0.76, -0.29], [0, 0.1, 1.34, 0], [0.14, 0, -0.32, 1.46]]
+    expected = np.linalg.solve(matrix, [0, -1.7e15, 0, 0]) * [1, 1, 1, 1e-12]
+    assert_allclose(small("a b c r", "e", equations).solve().steady_state.to_dataarray(), expected)
+    trend = small("x r", "e", lambda x, r, e: [(x, x[-1] + 1e13), (r, x / 1e15 + e)])
+    assert trend.solve().moments()["r"].isnull().all()
