@@ -119,6 +119,8 @@ class _Binder:
 
     def _constant(self, attribute: str, declared: Valued) -> Constant:
         name, value = self.names[attribute], self.block._settings.get(attribute, declared.value)
+        if isinstance(declared, Shock) and isinstance(value, float) and value < 0:
+            raise ModelError(f"The standard deviation of '{name}' is {value:g}. Make it zero or more.")
         pair = declared.shocks if isinstance(declared, Correlation) else ()
         return Constant(
             name=name,

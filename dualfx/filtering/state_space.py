@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 from dualfx.arrays import Floats
 from dualfx.errors import DataError
 from dualfx.filtering.evidence import Evidence
-from dualfx.solvers.moments import RootSplit, split_roots, stationary_covariance, stationary_factor
+from dualfx.solvers.moments import RootSplit, split_roots, stationary_covariance, stationary_factor, wandering
 from dualfx.solvers.problem import Problem
 from dualfx.solvers.roots import vanishing_powers
 
@@ -91,6 +91,19 @@ class StateSpace:
         return np.append(
             moves[self.variables], np.where(self.problem.shock_std > 0, self.problem.shock_std, 1.0)
         )
+
+    def far_from_their_level(self, evidence: Evidence) -> list[str]:
+        """Positive series with a unit root whose readings lie far from where the model was made linear."""
+        steady, solution = self.problem.steady, self.problem.first_order
+        positive = steady.system.positive[self.variables] & ~steady.geometric[self.variables]
+        if solution.powers is not None or steady.system.linear or not positive.any():
+            return []
+        readings, found = evidence.readings, []
+        for index in np.flatnonzero(positive & wandering(solution, self._split)[self.variables]):
+            ratios = readings.value[readings.series == index] / steady.levels[self.variables[index]]
+            if len(ratios) and not 2 / 3 < np.median(ratios) < 3 / 2:
+                found.append(evidence.names[index])
+        return found
 
     def levels(self, deviations: Floats) -> Floats:
         """x in levels, from deviations with a row for each period from the first."""

@@ -8,6 +8,7 @@ from dualfx.errors import ModelError, require_known
 from dualfx.language.declarations import Declaration, Option, Valued, finite_number
 from dualfx.language.equations import Eq, EquationMethod
 from dualfx.language.expression import Expr
+from dualfx.language.mistakes import check_class
 
 Member: TypeAlias = Declaration | Option | Eq | EquationMethod
 
@@ -23,6 +24,9 @@ class Block:
     _names: Mapping[str, str] = {}
     _title: str | None = None
     _guess_tolerance = 0.0  # guesses with residuals this small are the steady state, as in a Dynare file
+
+    def __init_subclass__(cls) -> None:
+        check_class(cls)
 
     def __init__(self, /, **values: Any) -> None:
         vars(self)["_settings"] = _checked(self, values)
@@ -63,7 +67,13 @@ def members(block: Block) -> dict[str, Member]:
                 f"{title_of(block)}.{name} is a {type(member).__name__}. Remove a trailing comma, give each "
                 "item its own attribute, or return several equations from an @equation method."
             )
-    return {name: member for name, member in found.items() if isinstance(member, Member)}
+    # A declaration under a second attribute is only a shorter way to write the first.
+    first = {id(member): name for name, member in reversed(found.items()) if isinstance(member, Declaration)}
+    return {
+        name: member
+        for name, member in found.items()
+        if isinstance(member, Member) and first.get(id(member), name) == name
+    }
 
 
 def title_of(block: Block) -> str:

@@ -3,7 +3,7 @@
 import math
 import numbers
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from dualfx.errors import ModelError
 from dualfx.language.expression import Expr, Operand, node_of
@@ -170,6 +170,13 @@ class Option:
 
     def __set_name__(self, owner: type, attribute: str) -> None:
         self.attribute = attribute
+
+    def __neg__(self) -> NoReturn:
+        raise ModelError(
+            "An Option has its value only in a method. Write the equation in an @equation method."
+        )
+
+    __pos__ = __index__ = __neg__
 
     def __get__(self, block: Any, owner: type | None = None) -> Any:
         return self if block is None else block._settings.get(self.attribute, self.default)

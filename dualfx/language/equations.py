@@ -1,12 +1,25 @@
 """Equations and steady-state targets."""
 
+import inspect
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from dualfx.errors import ModelError
 from dualfx.language.declarations import Input, Parameter
-from dualfx.language.expression import Operand, node_of
+from dualfx.language.expression import Expr, Operand, node_of
+
+WRITTEN = "_equations_written"
+
+
+def _note_in_class_body(row: "Eq") -> None:
+    """Python drops an equation that is given no name. A list in the class body lets Block notice that."""
+    frame = sys._getframe(1)
+    while frame.f_back and frame.f_globals is globals():
+        frame = frame.f_back
+    if not frame.f_code.co_flags & inspect.CO_OPTIMIZED and "__qualname__" in frame.f_locals:
+        frame.f_locals.setdefault(WRITTEN, []).append(row)
 
 
 class Eq:
@@ -19,6 +32,8 @@ class Eq:
         if isinstance(left, bool):
             raise ModelError("Write an equation as Eq(left, right), with a comma and no ==.")
         self.left, self.right, self.replaces = node_of(left), node_of(right), replaces
+        self.sides = Expr(self.left, left, right)
+        _note_in_class_body(self)
 
 
 class Target(Eq):

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import operator
 from typing import Any, NoReturn, TypeAlias
 
 import sympy
@@ -10,6 +11,13 @@ from dualfx.errors import ModelError
 from dualfx.language.symbols import Absolute, Expectation, Node, Reference, build, references, substitute
 
 LONGEST_SHIFT = 1000
+_ARITHMETIC = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+}
 
 Operand: TypeAlias = "Expr | float"
 
@@ -27,14 +35,14 @@ def node_of(value: object) -> Node:
         )
     raise ModelError(
         f"{value!r} cannot be part of an equation. Write equations as Python expressions of numbers and of "
-        "the block's own Variable, Input, Parameter and Shock attributes, not as text."
+        "the block's own Variable, Input, Parameter and Shock attributes, not as text. An Option needs an @equation method."
     )
 
 
-def _chain(kind: Any, left: Node, right: Node) -> "Expr":
+def _chain(kind: Any, left: Node, right: Node, *parts: object) -> "Expr":
     # Flat sums and products keep trees shallow, however many terms a loop adds.
     head = left.args if type(left) is kind else (left,)
-    return Expr(build(kind, *head, right))
+    return Expr(build(kind, *head, right), *parts)
 
 
 def _negative(node: Node) -> Node:
@@ -48,10 +56,22 @@ def _reciprocal(node: Node) -> Node:
 class Expr:
     """A formula. `x[-1]` is its value last period and `x[+1]` its expectation for the next."""
 
-    __array_ufunc__ = None  # makes numpy numbers defer to the operators below
+    parts: tuple[
+        object, ...
+    ] = ()  # what it was written with, to tell whether a subclass can still change that
 
-    def __init__(self, node: Node) -> None:
-        self.node = node
+    def __init__(self, node: Node, *parts: object) -> None:
+        self.node, self.parts = node, parts
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "parts"}
+
+    def __array_ufunc__(self, function: Any, method: str, *inputs: Any, **_: Any) -> Any:
+        """Arithmetic with numpy's numbers works; its functions do not."""
+        operation = _ARITHMETIC.get(function.__name__)
+        if operation is None or method != "__call__":
+            self.__float__()
+        return operation(*(value if isinstance(value, Expr) else float(node_of(value)) for value in inputs))
 
     def __getitem__(self, shift: int) -> "Expr":
         if not isinstance(shift, numbers.Integral) or abs(shift) > LONGEST_SHIFT:
@@ -61,7 +81,7 @@ class Expr:
 
         dates = [reference.timing for reference in references(self.node)]
         if shift < 0 and any(isinstance(date, int) and date > 0 for date in dates):
-            return Expr(Reference(Expectation(self.node), int(shift)))
+            return Expr(Reference(Expectation(self.node), int(shift)), self)
         return self._shifted(int(shift))
 
     def _shifted(self, shift: int) -> "Expr":
@@ -72,46 +92,48 @@ class Expr:
                 return Reference(reference.target, reference.timing + shift)
             return reference
 
-        return Expr(substitute(self.node, moved))
+        return Expr(substitute(self.node, moved), self)
 
     def __add__(self, other: Operand) -> "Expr":
-        return _chain(sympy.Add, self.node, node_of(other))
+        return _chain(sympy.Add, self.node, node_of(other), self, other)
 
     def __radd__(self, other: float) -> "Expr":
-        return self if other == 0 else _chain(sympy.Add, node_of(other), self.node)  # sum() starts at 0
+        return (
+            self if other == 0 else _chain(sympy.Add, node_of(other), self.node, self, other)
+        )  # sum() starts at 0
 
     def __sub__(self, other: Operand) -> "Expr":
-        return _chain(sympy.Add, self.node, _negative(node_of(other)))
+        return _chain(sympy.Add, self.node, _negative(node_of(other)), self, other)
 
     def __rsub__(self, other: float) -> "Expr":
-        return _chain(sympy.Add, node_of(other), _negative(self.node))
+        return _chain(sympy.Add, node_of(other), _negative(self.node), self, other)
 
     def __mul__(self, other: Operand) -> "Expr":
-        return _chain(sympy.Mul, self.node, node_of(other))
+        return _chain(sympy.Mul, self.node, node_of(other), self, other)
 
     def __rmul__(self, other: float) -> "Expr":
-        return _chain(sympy.Mul, node_of(other), self.node)
+        return _chain(sympy.Mul, node_of(other), self.node, self, other)
 
     def __truediv__(self, other: Operand) -> "Expr":
-        return _chain(sympy.Mul, self.node, _reciprocal(node_of(other)))
+        return _chain(sympy.Mul, self.node, _reciprocal(node_of(other)), self, other)
 
     def __rtruediv__(self, other: float) -> "Expr":
-        return _chain(sympy.Mul, node_of(other), _reciprocal(self.node))
+        return _chain(sympy.Mul, node_of(other), _reciprocal(self.node), self, other)
 
     def __pow__(self, other: Operand) -> "Expr":
-        return Expr(build(sympy.Pow, self.node, node_of(other)))
+        return Expr(build(sympy.Pow, self.node, node_of(other)), self, other)
 
     def __rpow__(self, other: float) -> "Expr":
-        return Expr(build(sympy.Pow, node_of(other), self.node))
+        return Expr(build(sympy.Pow, node_of(other), self.node), self, other)
 
     def __neg__(self) -> "Expr":
-        return Expr(_negative(self.node))
+        return Expr(_negative(self.node), self)
 
     def __pos__(self) -> "Expr":
         return self
 
     def __abs__(self) -> "Expr":
-        return Expr(build(Absolute, self.node))
+        return Expr(build(Absolute, self.node), self)
 
     def __xor__(self, other: object) -> NoReturn:
         raise ModelError("Python writes a power as x**2, not x^2.")

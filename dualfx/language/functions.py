@@ -9,7 +9,7 @@ from dualfx.language.symbols import Reference, Timing, build, substitute
 
 def apply(kind: type, *arguments: Operand) -> Expr:
     """Apply a sympy function that the compiler knows (see assembly/operations.py)."""
-    return Expr(build(kind, *map(node_of, arguments)))
+    return Expr(build(kind, *map(node_of, arguments)), *arguments)
 
 
 def log(x: Operand) -> Expr:
@@ -29,7 +29,7 @@ def sqrt(x: Operand) -> Expr:
 
 def normal_cdf(x: Operand) -> Expr:
     """The standard normal distribution function."""
-    return 0.5 * apply(sympy.erfc, -Expr(node_of(x)) / sqrt(2))
+    return 0.5 * apply(sympy.erfc, -Expr(node_of(x), x) / sqrt(2))
 
 
 def maximum(first: Operand, second: Operand) -> Expr:
@@ -58,4 +58,4 @@ def steady(x: Operand, *, moves: bool = False) -> Expr:
     def undated(reference: Reference) -> Reference:
         return Reference(reference.target, timing) if isinstance(reference.timing, int) else reference
 
-    return Expr(substitute(node_of(x), undated))
+    return Expr(substitute(node_of(x), undated), x)

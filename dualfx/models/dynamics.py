@@ -26,7 +26,9 @@ def as_names(names: str | Iterable[str] | None, everything: Iterable[str]) -> li
         raise ModelError(
             f"Expected a name as text, or a list of names; got {names!r}. Check the arguments' order."
         )
-    return list(dict.fromkeys(everything if names is None else [names] if isinstance(names, str) else names))
+    return list(
+        dict.fromkeys(map(str, everything if names is None else [names] if isinstance(names, str) else names))
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -179,6 +179,11 @@ class Solution(Dynamics):
             warn(
                 f"The measurement error of {listing(idle)} has no effect, since the data have no such column."
             )
+        if self._problem.first_order.powers is None and (far := self._space.far_from_their_level(evidence)):
+            warn(
+                f"The data for {listing(far)} lie far from the level that the model was made linear at, which a unit "
+                "root leaves at its guess. Give it a guess near the data, or make its log the variable."
+            )
         if early := [date for date in evidence.shock_scale if date < evidence.timeline.first]:
             warn(f"shock_scale has no effect at {evidence.timeline.name(min(early))}, before the data begin.")
         return evidence

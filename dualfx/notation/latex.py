@@ -55,13 +55,12 @@ class LatexPrinter(Printer):
         return f"{{{letter}_{{{index}}}}}" if tail else f"{{{letter}}}" if head == name else _words(name)
 
     def name(self, name: str, timing: int | Timing) -> str:
-        if isinstance(timing, Timing):
-            return rf"\overline{{{self.symbol(name)}}}"
         if name in self.system.variable_index or name in self.system.shock_index:
             symbol = self.symbol(name)
             # Without its braces, a symbol's superscript stands above the date and not before it.
             bare = symbol[1:-1] if symbol.startswith("{") and "_" not in symbol else symbol
-            return f"{bare}_{{t{f'{timing:+d}' if timing else ''}}}"
+            date = r"\mathrm{ss}" if isinstance(timing, Timing) else f"t{timing:+d}" if timing else "t"
+            return f"{bare}_{{{date}}}"
         return self.symbol(name)
 
     def number(self, value: float) -> Text:

@@ -96,7 +96,7 @@ def blocks(model: Model) -> Section:
 def equations(model: Model) -> Section:
     system, graph = model._problem.system, model.graph
     printer = LatexPrinter(system)
-    section = Section("Equations", "A bar marks a steady state, and t+1 an expectation.")
+    section = Section("Equations", "The index ss marks a steady state, and t+1 an expectation.")
     symbols = [(v.description, [_mathml(printer.symbol(v.name))]) for v in system.variables if v.latex]
     if symbols:
         section.items.append(Equations("Symbols", "", symbols))

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import dualfx
@@ -159,6 +160,8 @@ def test_a_missing_value_is_named_and_can_be_supplied():
         (lambda x, a: max(x, 0), "dualfx.maximum"),
         (lambda x, a: x if a == 1 else -x, "cannot test"),
         (lambda x, a: math.log(x), "dualfx.log"),
+        (lambda x, a: np.log(x), "dualfx.log"),
+        (lambda x, a: x[-dualfx.Option(2)], "@equation"),
         (lambda x, a: Eq("x = 1"), "not as text"),
         (lambda x, a: Eq(x == a), "comma"),
         (lambda x, a: Target(x, 1, pins=x), "Parameter"),
@@ -187,3 +190,38 @@ def test_formulas_of_parameters_are_checked():
 
 def test_a_class_in_place_of_a_block():
     assert "Demand()" in message(lambda: Model([Demand]))
+
+
+def test_an_override_that_inherited_equations_would_not_see():
+    class Parent(Block):
+        x = Variable()
+        rho = Parameter(0.5)
+        weight = 0.25
+        past = rho * x[-1]
+        law = Eq(x, weight * exp(past[-1] + 1))
+
+    for name, value, words in [
+        ("past", Parent.x[-1], "Restate 'law'"),
+        ("weight", 0.3, "Restate"),
+        ("rho", 0.9, "Parameter(0.9)"),
+    ]:
+        assert words in message(lambda name=name, value=value: type("Child", (Parent,), {name: value}))
+
+
+def test_an_equation_without_a_name_is_not_lost():
+    with pytest.raises(dualfx.ModelError, match="no name"):
+
+        class Bare(Block):
+            x, a = Variable(), Parameter(1.0)
+            law = Eq(x, a)
+            Target(x, 2, pins=a)
+
+
+def test_a_second_attribute_is_another_way_to_write_the_first():
+    class Short(Block):
+        output = y = Variable()
+        e = Shock(1.0)
+        law = Eq(y, np.float64(0.5) * output[-1] + e / np.int64(2))
+
+    irf = Model([Short()]).solve().irf(periods=2)
+    assert list(irf) == ["output"] and irf["output"].values.tolist() == [[0.5, 0.25]]

@@ -194,3 +194,15 @@ def test_bad_data(data, words):
 def test_years_are_not_taken_for_quarters():
     with pytest.raises(dualfx.DataError, match="looks like years"):
         dualfx.iran().solve().filter({"gdp": {2000: 1.0, 2001: 1.1}})
+
+
+def test_data_far_from_a_free_level_draw_a_warning():
+    def solution(guess):
+        return small(
+            "", "e", lambda p, e: [(p, p[-1] * dualfx.exp(e))], p=dualfx.Variable(positive=True, guess=guess)
+        ).solve()
+
+    data = {"p": {0: 100, 1: 101}}
+    assert float(solution(100).filter(data)["e"][1]) == pytest.approx(0.01)
+    with pytest.warns(dualfx.DualfxWarning, match="p lie far"):
+        solution(1).filter(data)
