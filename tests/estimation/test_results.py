@@ -140,6 +140,31 @@ def test_the_command_writes_what_the_method_returns(mod_and_data, capsys):
     assert model.with_calibration("result.toml").parameters == pytest.approx(expected.mean)
 
 
+def test_the_command_works_on_a_cluster(mod_and_data, tmp_path, capsys):
+    distributed = pytest.importorskip("distributed")
+    local = {
+        "host": "127.0.0.1",
+        "protocol": "tcp://",
+        "dashboard_address": "127.0.0.1:0",
+        "processes": False,
+    }
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, local_directory=tmp_path, **local
+    ) as cluster:
+        with pytest.raises(SystemExit) as stop:
+            main(
+                [
+                    "estimate",
+                    "ar.mod",
+                    "data.csv",
+                    "--method=mode",
+                    f"--scheduler={cluster.scheduler_address}",
+                ]
+            )
+        assert not stop.value.code and cluster.scheduler.n_tasks > 4
+    assert "4 of 4 searches ended there" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
