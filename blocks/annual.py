@@ -4,8 +4,7 @@ Each refers to the four quarters that end with the current one, so it equals the
 quarter of a year. `dualfx.mixed_frequency` puts annual data there.
 """
 
-from dualfx.errors import require_known
-from dualfx.language import Block, Eq, Expr, Input, Option, Variable, equation, log
+from dualfx.language import Block, Eq, Expr, Input, ModelError, Option, Variable, equation, log
 
 
 def over_year(x: Expr) -> Expr:
@@ -49,7 +48,10 @@ class AnnualGrowth(Block):
             "change": between_years(x),
             "gross_rate": 100 * between_years(log(x)),
         }
-        require_known([self.form], growth, "form of series")
+        if self.form not in growth:
+            raise ModelError(
+                f"There is no form of series named {self.form!r}. Choose from: {', '.join(growth)}."
+            )
         return Eq(self.annual, growth[self.form])
 
 

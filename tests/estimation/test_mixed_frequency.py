@@ -41,7 +41,7 @@ def test_every_form_of_annual_growth_is_the_growth_of_the_annual_mean():
     expected = np.diff(path.logged.values.reshape(6, 4).mean(axis=1))
     for name in forms:
         np.testing.assert_allclose(path[f"{name}_annual_growth"][7::4], expected, atol=1e-10)
-    with pytest.raises(ModelError, match="Did you mean 'gross_rate'"):
+    with pytest.raises(ModelError, match="Choose from: level, log, change, gross_rate"):
         model.add(annual_growth("gross", "gross", name="other"))
 
 
