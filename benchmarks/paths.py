@@ -1,6 +1,6 @@
 """A 200-quarter nonlinear path of the Iran model after a 10% oil bust, against Dynare and econpizza.
 
-    python benchmarks/paths.py [--econpizza PYTHON] [--repeats 5]
+    python -m benchmarks.paths [--econpizza PYTHON] [--repeats 5]
 
 PYTHON is an interpreter that has econpizza (`python -m venv pizza && pizza/bin/pip install econpizza`); the
 variable ECONPIZZA_PYTHON does the same. Without one that peer is skipped. Only the solution of the path is timed,
@@ -13,7 +13,6 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -23,8 +22,6 @@ from typing import Annotated
 import numpy as np
 import typer
 import xarray as xr
-
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import dualfx
 from benchmarks.timing import median_seconds

@@ -18,7 +18,7 @@ for name, path in paths.items():
         path[x] / path[x].initial_steady_state - 1 for x in ("fx_reserves", "consumption")
     )
     print(
-        f"{name}: the premium peaks at {float(path.fx_premium.max()) - 1:.0%}; at their lowest in ten years, "
+        f"{name}: from 20%, the premium peaks at {float(path.fx_premium.max()) - 1:.0%}; at their lowest in ten years, "
         f"reserves are {float(reserves.min()):+.0%} and consumption {float(consumption.min()):+.1%}."
     )
 

@@ -39,6 +39,8 @@ class Companion:
         for helper, timing, index in self._links:
             self._template[helper, [size + helper, (timing + 1) * size + index]] = 1, -1
         used = [entry[2:] for entry in entries] + [link[1:] for link in self._links]
+        if all(timing != -1 for timing, _ in used):
+            used.append((-1, 0))  # an idle state, which lets a model without lags take the fast likelihood
         self.lagged, self.led = (
             np.array(sorted({index for timing, index in used if timing == side}), dtype=np.intp)
             for side in (-1, 1)

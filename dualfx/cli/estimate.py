@@ -108,7 +108,9 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[ExecutorLi
     try:
         from distributed import Client
     except ImportError:
-        raise DualfxError("--scheduler needs dask. Install it with: pip install 'dualfx[cluster]'") from None
+        raise DualfxError(
+            "--scheduler needs dask. Install it with: pip install 'dask[distributed]'"
+        ) from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Shocks = Annotated[
     list[str] | None,
-    typer.Option("--shock", "-s", metavar="NAME", help="A shock; repeatable. By default, all."),
+    typer.Option("--shock", "-s", metavar="NAME[=SIZE]", help="A shock; repeatable. By default, all."),
 ]
 Size = Annotated[float | None, typer.Option(help="The shock's size. By default, one standard deviation.")]
 
@@ -41,7 +41,7 @@ def compare(
     loaded = load_models(
         MAIN_REGIMES if models in (None, [], ["iran"]) else models or (), calibration, settings
     )
-    result = dualfx.compare(loaded).irf(words.names(shocks), periods, size, units)
+    result = dualfx.compare(loaded).irf(periods=periods, units=units, **_impulses(shocks, size))
     shown = words.names(variables) or list(
         dict.fromkeys(n for model in loaded.values() for n in model.highlights)
     )
@@ -63,7 +63,7 @@ def irf(
     """Show one model's responses to its shocks."""
     check_outputs(out)
     loaded = load_model(model, calibration, settings)
-    result = loaded.solve().irf(words.names(shocks), periods, size, units)
+    result = loaded.solve().irf(periods=periods, units=units, **_impulses(shocks, size))
     shown = words.names(variables) or list(loaded.highlights)
     _print_responses(result.expand_dims(regime=[""]), shown)
     write_outputs(out, result, lambda: dualfx.plot(result, shown))
@@ -113,6 +113,19 @@ def moments(
         title, result, words.names(variables) or loaded.highlights, "shock" if by_shock else "statistic"
     )
     write_outputs(out, result)
+
+
+def _impulses(shocks: list[str] | None, size: float | None) -> dict[str, Any]:
+    """A shock's own size, as in `path`, beats --size."""
+    given = words.names(shocks)
+    if not given:
+        return {"size": size}
+    names = [word.partition("=")[0] for word in given]
+    common = {} if size is None else dict.fromkeys(names, size)
+    return {
+        "shocks": names,
+        "size": common | words.values([word for word in given if "=" in word], "--shock"),
+    }
 
 
 def _print_responses(result: xr.Dataset, variables: list[str]) -> None:

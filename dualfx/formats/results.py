@@ -51,6 +51,10 @@ def save(result: xr.Dataset | Figure, path: PathLike) -> None:
     """Write a Dataset to .csv or .nc, or a figure to .png, .svg or .pdf. A failure leaves an old file whole."""
     import xarray as xr
 
+    if not isinstance(result, xr.Dataset) and not hasattr(result, "savefig"):
+        raise DualfxError(
+            f"save takes a Dataset or a figure; a {type(result).__name__} has its own to_... methods."
+        )
     if not isinstance(result, xr.Dataset):
         checked_suffix(path, FIGURES)
         with atomic_path(path) as temporary:

@@ -35,7 +35,8 @@ def node_of(value: object) -> Node:
         )
     raise ModelError(
         f"{value!r} cannot be part of an equation. Write equations as Python expressions of numbers and of "
-        "the block's own Variable, Input, Parameter and Shock attributes, not as text. An Option needs an @equation method."
+        "the block's own Variable, Input, Parameter and Shock attributes, not as text. "
+        "An Option needs an @equation method."
     )
 
 

@@ -1,5 +1,6 @@
 """A prior belief about one value, as a plain record."""
 
+import math
 from dataclasses import dataclass
 
 FAMILIES = ("beta", "gamma", "normal", "uniform", "inverse_gamma", "inverse_gamma_2", "weibull")
@@ -12,12 +13,18 @@ class Prior:
     `family` is "beta", "gamma", "normal", "uniform", "inverse_gamma" (on a standard deviation, Dynare's
     type 1), "inverse_gamma_2" or "weibull". `lower` and `upper` cut the distribution off. `support` moves
     its ends, like Dynare's third and fourth parameters. `start` is a first value for a search.
+    A uniform prior may be given by its ends alone: `Prior("uniform", lower=0, upper=1)`.
     """
 
     family: str
-    mean: float
-    sd: float
+    mean: float = math.nan
+    sd: float = math.nan
     lower: float | None = None
     upper: float | None = None
     support: tuple[float | None, float | None] | None = None
     start: float | None = None
+
+    def __post_init__(self) -> None:
+        low, high = self.support or (self.lower, self.upper)
+        if self.family == "uniform" and self.mean is math.nan and low is not None and high is not None:
+            vars(self).update(mean=(low + high) / 2, sd=(high - low) / math.sqrt(12))

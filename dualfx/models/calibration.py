@@ -122,7 +122,9 @@ def _value(name: str, value: Any) -> Any:
 
 def _prior(name: str, table: Any) -> Prior:
     example = f'{name} = {{ family = "beta", mean = 0.9, sd = 0.05 }}'
-    if not isinstance(table, dict) or not {"family", "mean", "sd"} <= set(table):
+    if not isinstance(table, dict) or not (
+        table.get("family") == "uniform" or {"family", "mean", "sd"} <= set(table)
+    ):
         raise ModelError(f"The prior of '{name}' needs a family, a mean and an sd, as in {example}.")
     require_known(
         table, ("family", "mean", "sd", "lower", "upper", "support", "start"), f"key in the prior of '{name}'"

@@ -125,12 +125,16 @@ def stack(results: Mapping[str, xr.Dataset], dimension: str) -> xr.Dataset:
 
 
 def _merged(attributes: Mapping[str, Mapping[Any, Any]], keep_first: Sequence[str] = ()) -> dict[Any, Any]:
-    """Attributes in common; where they differ, the text says which has which."""
+    """Attributes in common. Where they differ, numbers become an array in order, and text says which has which."""
     merged = {}
     for name in dict.fromkeys(name for words in attributes.values() for name in words):
         found = {key: words[name] for key, words in attributes.items() if name in words}
-        same = name in keep_first or len({str(value) for value in found.values()}) == 1
-        merged[name] = (
-            next(iter(found.values())) if same else "; ".join(f"{k}: {v}" for k, v in found.items())
-        )
+        values = list(found.values())
+        if all(isinstance(value, int | float) for value in values):
+            same = np.allclose(values, values[0], rtol=1e-9, atol=1e-12)
+            merged[name] = values[0] if same else np.array([found.get(key, np.nan) for key in attributes])
+        elif name in keep_first or len(set(map(str, values))) == 1:
+            merged[name] = values[0]
+        else:
+            merged[name] = "; ".join(f"{key}: {value}" for key, value in found.items())
     return merged

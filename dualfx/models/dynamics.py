@@ -103,6 +103,8 @@ class Dynamics:
             else:
                 impulses[0, index[name], column] = finite_number("size", sizes[name])
             usual = " (one standard deviation)" if sizes.get(name) is None else ""
+            if usual and problem.shock_mixing[index[name], index[name]] < 1:
+                usual = " (one standard deviation of what earlier shocks leave unexplained)"
             description = problem.system.shocks[index[name]].description
             notes[f"shock_{name}"] = f"{description} of {impulses[0, index[name], column]:.4g}{usual}"
         factors, attributes = deviation_units(problem, units)

@@ -77,6 +77,11 @@ def estimate(
 
     model, frame = self, _observed(self, as_frame(data))
     chosen = _chosen(model, priors)
+    if model._ignored_options:
+        warn(
+            f"The file's estimation options {listing(model._ignored_options)} are not applied: all the data count, "
+            "as the levels given, from a stationary start. Cut, demean or transform them yourself if you need to."
+        )
     settings = _settings(len(chosen), method, draws, warmup, chains, starts, seed)
     posterior, first = posterior_of(model, frame, chosen, options)
     evidence = posterior.evidence
@@ -115,7 +120,7 @@ def posterior_of(
     from dualfx.estimation.prior import JointPrior
 
     require_known(options, FilterOptions.__annotations__, "keyword")
-    constants = model._assembly.constants
+    constants = model._recipe.constants
     prior = JointPrior(priors, {n: _LIMITS[constants[n].kind if n in constants else "shock"] for n in priors})
     errors = {**model.measurement_error, **(options.get("measurement_error") or {})}
     given = {**errors, **model.parameters, **{n: p.start for n, p in priors.items() if p.start is not None}}
@@ -165,7 +170,7 @@ def _chosen(model: Model, priors: Mapping[str, Prior] | Iterable[str] | None) ->
             "calibration file, or prior shapes in the .mod file's estimated_params."
         )
     require_known(
-        priors, [*model._assembly.constants, *model.variables], "parameter, shock or variable to estimate"
+        priors, [*model._recipe.constants, *model.variables], "parameter, shock or variable to estimate"
     )
     for name, prior in priors.items():
         if not isinstance(prior, Prior):

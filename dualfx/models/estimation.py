@@ -247,7 +247,7 @@ class Estimation:
         return at, self.mean if at == "mean" else self.mode
 
     def _description(self, name: str) -> str:
-        constant = self._model._assembly.constants.get(name)
+        constant = self._model._recipe.constants.get(name)
         return constant.description if constant else f"Measurement error of {name}"
 
     def _with_data(
@@ -263,7 +263,7 @@ class Estimation:
 
 
 def _model_at(model: Model, errors: Mapping[str, float], values: Mapping[str, float]) -> Model:
-    constants = {name: value for name, value in values.items() if name in model._assembly.constants}
+    constants = {name: value for name, value in values.items() if name in model._recipe.constants}
     estimated = {name: value for name, value in values.items() if name not in constants}
     return model.with_parameters(**constants)._copy(
         _measurement_error={**model.measurement_error, **errors, **estimated}

@@ -18,6 +18,7 @@ from dualfx.language.priors import Prior
 from dualfx.models.calibration import FORMAT, STATUSES, Calibration, load_calibration
 from dualfx.models.datasets import dataset
 from dualfx.models.toml_files import shipped
+from dualfx.notation.latex import LatexPrinter, escape
 
 if TYPE_CHECKING:
     from dualfx.models.estimation import Estimation
@@ -48,7 +49,7 @@ def to_arviz(self: Estimation) -> Any:
     try:
         import arviz
     except ImportError:
-        raise DualfxError("to_arviz needs ArviZ. Install it with: pip install 'dualfx[arviz]'") from None
+        raise DualfxError("to_arviz needs ArviZ. Install it with: pip install arviz") from None
     groups: dict[str, Any] = _groups(self)
     return (
         arviz.InferenceData(**groups) if arviz.__version__.startswith("0.") else xr.DataTree.from_dict(groups)
@@ -72,8 +73,10 @@ def to_latex(self: Estimation) -> str:
         return {"inf": r"$\infty$", "nan": "--"}.get(str(value), f"${value:#.3g}$")
 
     def symbol(name: str) -> str:
-        constant = self._model._assembly.constants.get(name)
-        return f"${constant.latex}$" if constant and constant.latex else name.replace("_", r"\_")
+        constant = self._model._recipe.constants.get(name)
+        if constant and constant.latex:
+            return f"${LatexPrinter(self._model._problem.system).symbol(name)}$"
+        return escape(name)
 
     rows = [" & ".join([symbol(str(name)), *map(cell, row)]) + r" \\" for name, row in table.iterrows()]
     lines = [
@@ -90,7 +93,7 @@ def to_latex(self: Estimation) -> str:
 def save_calibration(self: Estimation, path: PathLike, at: str, values: Mapping[str, float]) -> None:
     """The estimates, and every other value that a shipped calibration does not give, so that the file stands alone."""
     model = self._model
-    own, constants = model._calibration, model._assembly.constants
+    own, constants = model._recipe.calibration, model._recipe.constants
     base = load_calibration(own.name) if own.name in shipped("calibration") else Calibration()
     errors = {name: value for name, value in values.items() if name not in constants}
     if errors:

@@ -43,6 +43,11 @@ class Model:
         What a reader of the model should know, such as the lines of a file that were skipped.
     """
 
+    _ignored_options: tuple[
+        str, ...
+    ] = ()  # of a Dynare file's estimation command, which change its likelihood
+    _recalibrated: tuple[str, ...] = ()  # the parameters that its steady_state_model sets
+
     def __init__(
         self,
         blocks: Iterable[Block],
@@ -227,8 +232,3 @@ class Model:
         model = copy.copy(self)
         vars(model).update(changes)
         return model
-
-    # TEMPORARY
-    _assembly = property(lambda self: self._recipe.assembly)
-    _calibration = property(lambda self: self._recipe.calibration)
-    _caution = property(lambda self: self._recipe.caution)

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from dualfx.arrays import Floats
-from dualfx.errors import DataError, ModelError, require_known
+from dualfx.errors import DataError, ModelError, listing, require_known, warn
 from dualfx.language.declarations import finite_number, whole_number
 from dualfx.language.symbols import Timing
 from dualfx.models.datasets import dataset, level_attributes
@@ -68,6 +69,10 @@ def path(
         raise ModelError("`at` dates a permanent change, so it needs `becomes` or `changes`.")
     if becomes and self.frequency and becomes.frequency not in (None, self.frequency):
         raise ModelError(f"The model is {self.frequency}, so it cannot become a {becomes.frequency} one.")
+    if self.notes and not (shocks or surprises or becomes or changes) and start is None:
+        warn(
+            "Nothing happens on this path: a file's histval, endval and dated shocks are not carried into it."
+        )
     first = self._problem
     last = _after(self, becomes or self, changes or {}) if becomes or changes else None
     problems = [first, last] if last else [first]
@@ -101,9 +106,36 @@ def _after(model: "Model", becomes: "Model", changes: Mapping[str, float]) -> Pr
     held = [name for name, timing in becomes._problem.structure.slots if timing is Timing.STEADY]
     known = [*becomes._recipe.names, *held]
     require_known(changes, known, "parameter, target or steady(x) in a rule")
+    old, new = model._recipe, becomes._recipe
+    for name in (
+        name for name in changes if name in new.constants and new.constants[name].kind != "parameter"
+    ):
+        raise ModelError(f"'{name}' is a shock, whose spread does not move a path. Give it in `shocks`.")
+    before, after = old.values, new.values
+    reset = [
+        name
+        for name in old.overrides
+        if name in new.constants and new.constants[name].kind == "parameter" and name not in changes
+        if new.status(name) != "set" and before.get(name) != after.get(name, before.get(name))
+    ]
+    if reset and new.assembly is not old.assembly:
+        warn(
+            f"`becomes` also takes {listing(reset)} back to its own value, for good. To keep yours, give it to "
+            "both models; to mean the change, state it in `changes`."
+        )
     pinned = {name: finite_number(name, value) for name, value in changes.items() if name in held}
     given = {name: value for name, value in changes.items() if name not in pinned}
-    return changed(model._problem, becomes.with_parameters(**given)._problem, pinned, given)
+    becomes = becomes.with_parameters(**given)
+    first = model._problem.constants
+    follows = [
+        name for name in becomes._recalibrated if name in first and becomes._recipe.status(name) == "derived"
+    ]
+    if follows:  # a Dynare file calibrates these in steady_state_model
+        becomes = becomes.with_parameters(**{name: first[name] for name in follows})
+        warn(
+            f"The parameters that steady_state_model sets keep their first values, as calibrated: {listing(follows)}."
+        )
+    return changed(model._problem, becomes._problem, pinned, given)
 
 
 def _numbers(argument: str, series: object, known: Iterable[str], kind: str) -> dict[str, Floats]:
@@ -112,7 +144,8 @@ def _numbers(argument: str, series: object, known: Iterable[str], kind: str) -> 
     require_known(series, known, kind)
     found = {}
     for name, values in series.items():
-        if isinstance(values, Mapping | set):
+        misdated = isinstance(values, pd.Series) and list(values.index) != list(range(len(values)))
+        if isinstance(values, Mapping | set) or (misdated and argument != "start"):
             raise ModelError(f"`{argument}` needs a list for '{name}', with a value for each period in turn.")
         if isinstance(values, str) or not np.iterable(values):
             found[name] = np.array(finite_number(name, values))

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from dualfx.errors import DataError, listing
 from dualfx.experiments.outcomes import STATUSES, UNIQUE
-from dualfx.plots.style import COLOURS, chosen_variables, label, legend, line_style, panels
+from dualfx.plots.style import COLOURS, chosen_variables, footnote, label, legend, line_style, panels
 
 # Those without a result are greys and warm colours, apart from the blues of a value.
 FAILURES = ("#E69F00", "#7A2E00", "#BBBBBB", "#CC79A7", "#F0E442", "#000000", "#777777")
@@ -57,6 +57,7 @@ def plot_sweep(
             if (status != UNIQUE).any():
                 entries[f"gaps: {listing(sorted(set(status.values.ravel()) - {UNIQUE}))}"] = Patch(alpha=0)
             legend(figure, {words: entry for words, entry in entries.items() if words})
+            footnote(figure, result.attrs.get("caution"))
         return figure
     cells = list(itertools.product(names or [""], regimes))
     columns = len(regimes) if 1 < len(regimes) <= 4 else None
@@ -64,6 +65,7 @@ def plot_sweep(
         for axes, (shown, words) in zip(grid, cells, strict=True):
             entries |= _map(axes, regimes[words], numeric, shown, words)
         legend(figure, entries)
+        footnote(figure, result.attrs.get("caution"))
     return figure
 
 
@@ -110,6 +112,7 @@ def plot_frontier(result: xr.Dataset, *, title: str | None = None) -> Figure:
         axes.set_xlabel(f"{x.long_name}\n{x.units}")
         axes.set_ylabel(f"{y.long_name}\n{y.units}")
         legend(figure, entries)
+        footnote(figure, result.attrs.get("caution"))
     return figure
 
 
@@ -138,6 +141,5 @@ def plot_ranking(result: xr.Dataset, *, title: str | None = None) -> Figure:
         for row, column in zip(*np.nonzero(np.isfinite(ranks)), strict=True):
             ink = "white" if ranks[row, column] < 0.6 + 0.45 * len(rows) else "black"
             by_shock.text(column, row, f"{ranks[row, column]:.0f}", ha="center", va="center", color=ink)
-        if "caution" in result.attrs:
-            figure.supxlabel(textwrap.fill(result.attrs["caution"], 170), fontsize=8, x=0.008, ha="left")
+        footnote(figure, result.attrs.get("caution"))
     return figure

@@ -29,10 +29,11 @@ def plot(
     Every dimension but `period` or `time` makes lines; where there are both regimes and several shocks, each shock
     has its own panels. `coverage` is that of the bands drawn from `<name>_std`, and 0 leaves them out.
     """
-    along = next((name for name in ("period", "time", "horizon") if name in result.dims), None)
+    dimensions = result.dims if isinstance(result, xr.Dataset) else ()
+    along = next((name for name in ("period", "time", "horizon") if name in dimensions), None)
     if along is None or not 0 <= coverage < 1:
         raise DataError(
-            "plot draws results that run along period or time, with a coverage from 0 to below 1."
+            "plot draws Datasets that run along period or time, with a coverage from 0 to below 1."
         )
     names = chosen_variables(result, variables)
     if result.sizes.get("shock") == 1:

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from dualfx.plots.panels import plot
-from dualfx.plots.style import chosen_variables
+from dualfx.plots.style import chosen_variables, footnote
 
 
 def plot_path(
@@ -17,9 +17,10 @@ def plot_path(
     names = chosen_variables(result, variables)
     # Rounding must not fill a panel: a level that stands still is drawn flat.
     figure = plot(result[names].map(_without_rounding, keep_attrs=True), names, title=title)
+    footnote(figure, "Thin dotted lines mark the steady state before the path.")
     for axes, name in zip(figure.axes, names, strict=True):
-        level = result[name].attrs.get("initial_steady_state")
-        if isinstance(level, float):
+        levels = np.atleast_1d(result[name].attrs.get("initial_steady_state", np.nan))
+        for level in levels[np.isfinite(levels)]:
             axes.axhline(level, color="0.55", linewidth=0.7, linestyle=(0, (1, 2)), zorder=0.5)
     return figure
 

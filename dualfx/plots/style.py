@@ -11,6 +11,7 @@ import matplotlib
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 from matplotlib.ticker import MaxNLocator
 
 from dualfx.errors import DataError, require_known
@@ -101,6 +102,20 @@ def legend(figure: Figure, entries: Mapping[str, Any]) -> None:
         figure.legend(
             list(entries.values()), list(entries), loc="outside lower center", ncols=columns, handlelength=2.8
         )
+
+
+def footnote(figure: Figure, text: str | None) -> None:
+    """Small print under the title, where it cannot collide with the legend."""
+    if text:
+        wrapped = textwrap.fill(text, int(figure.get_figwidth() * 15))
+        title = figure.get_suptitle()
+        # The title keeps the room; the note is set in the blank lines under it.
+        lines = title + "\n" * (wrapped.count("\n") + bool(title)) + " "
+        heading = figure.suptitle(lines, x=0.008, ha="left", fontsize=12, parse_math=False)
+        note = Annotation(
+            wrapped, (0, 0), xycoords=heading, fontsize=8, color="0.3", va="bottom", parse_math=False
+        )
+        figure.add_artist(note).set_in_layout(False)
 
 
 def chosen_variables(result: xr.Dataset, variables: str | Iterable[str] | None, most: int = 12) -> list[str]:

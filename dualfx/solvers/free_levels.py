@@ -59,6 +59,7 @@ def require_unit_roots(system: StaticSystem, state: Evaluation, free: list[int],
     moves = np.linalg.norm(directions, axis=1)[: system.count] > 1e-7
     held = StaticSystem(structure, system.values, drifting=system.drifting, held=system.slots(state.point))
     own = np.flatnonzero(np.arange(len(state.point)) % system.count < count)
+    free = [index for index in free if index in own or index < system.count]  # a parameter has no growth
     if moves[count:].any() or _null_space(held.evaluate(state.point), own).shape[1] < len(free):
         referred = set(structure.source[structure.held].tolist())
         loose = [structure.unknowns[index] for index in np.flatnonzero(moves) if index in referred]

@@ -240,3 +240,24 @@ def test_a_correlation_holds_for_sizes_that_only_estimated_params_gives(read):
         estimated_params; stderr e, 1; stderr u, 2; end;"""
     )
     assert response(model, "x")[0] == pytest.approx(0.5 * 2 + 0.1)
+
+
+def test_maximum_likelihood_rows_and_the_options_that_are_not_applied(read):
+    model = read(
+        "var y; varexo e; parameters mu; mu = 0; model; y = mu + e; end; shocks; var e = 1; end; varobs y;\n"
+        "estimated_params; mu, 0.5, -10, 10; end; estimation(datafile=none, prefilter=1);"
+    )
+    with pytest.warns(DualfxWarning, match="prefilter are not applied"):
+        found = model.estimate({"y": {0: 1.0, 1: 2.0, 2: 4.5}}, method="mode", executor=1)
+    assert found.mode["mu"] == pytest.approx(2.5, abs=1e-5)
+
+
+def test_a_permanent_change_holds_what_the_steady_state_block_calibrates(read):
+    model = read(
+        "var y; varexo e; parameters b chi; b = 2; model; y = b*chi + e; end;\n"
+        "steady_state_model; y = 4; chi = y/b; end; shocks; var e = 1; end; stoch_simul;"
+    )
+    assert float(model.with_parameters(b=3).solve().steady_state["y"]) == 4
+    for change in ({"changes": {"b": 3}}, {"becomes": model.with_parameters(b=3)}):
+        with pytest.warns(DualfxWarning, match="as calibrated: chi"):
+            assert model.path(2, **change)["y"].values == pytest.approx([6, 6])

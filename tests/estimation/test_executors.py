@@ -183,7 +183,7 @@ result.to_arviz()
 """
     )
     run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert run.stdout == "1.5\n" and "pip install 'dualfx[arviz]'" in run.stderr
+    assert run.stdout == "1.5\n" and "pip install arviz" in run.stderr
 
 
 @pytest.mark.parametrize("terminal", [True, False])

@@ -65,7 +65,7 @@ def test_mixture_quantiles_invert_the_mixtures_distribution():
 
 def test_the_table_for_a_paper(result):
     latex, row = result.to_latex(), result.table().loc["rho"]
-    assert rf"$\rho$ & beta & $0.500$ & $0.200$ & ${row['mode']:.3f}$" in latex
+    assert rf"${{\rho}}$ & beta & $0.500$ & $0.200$ & ${row['mode']:.3f}$" in latex
     assert r"e\_x & inverse gamma & $1.00$ & $\infty$" in latex
 
 

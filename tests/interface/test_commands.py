@@ -129,8 +129,21 @@ def test_quarterly_files_as_downloaded(command, shared_data):
 
 def test_a_users_python_file_serves_as_a_model(command):
     Path("mine.py").write_text(OWN_MODEL)
-    command("irf", "mine.py:model", "--set", "rho=0.9", "--periods", 3, "-o", "irf.csv", "-o", "irf.png")
-    assert_allclose(pd.read_csv("irf.csv")["Y"], [1, 0.9, 0.81])
+    command(
+        "irf",
+        "mine.py:model",
+        "--set",
+        "rho=0.9",
+        "--shock",
+        "e=2",
+        "--periods",
+        3,
+        "-o",
+        "irf.csv",
+        "-o",
+        "irf.png",
+    )
+    assert_allclose(pd.read_csv("irf.csv")["Y"], [2, 1.8, 1.62])
     assert "1.155" in command("moments", "mine.py")
     command("simulate", "mine.py", "--periods", 30, "-o", "run.csv")
     command("filter", "mine.py", "run.csv", "--read", "skip=e", "-o", "found.csv")

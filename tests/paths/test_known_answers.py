@@ -173,3 +173,13 @@ def test_a_start_that_cannot_serve(dual):
         new_keynesian().path(start=new_keynesian().solve().irf("e_cost").sel(shock="e_cost"))
     with pytest.warns(dualfx.DualfxWarning, match="start of gdp has no effect"):
         dual.path(1, start={"gdp": 2})
+
+
+def test_what_a_path_assumes_is_said():
+    with pytest.warns(dualfx.DualfxWarning, match="also takes phi_b back"):
+        dualfx.iran(phi_b=0.12).path(2, becomes=dualfx.iran("managed"))
+    model = small("y w", "e", lambda y, w, e: [(y, 0.5 * y[-1] + e), (w, y[+1][-1])])
+    first = model.path(3, {"e": [1]})
+    assert first["w"].values == pytest.approx([0, 0.5, 0.25])
+    with pytest.warns(dualfx.DualfxWarning, match="hidden expectation_1_of_y"):
+        model.path(2, start=first)

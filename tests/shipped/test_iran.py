@@ -188,3 +188,21 @@ def test_moments_carry_the_warning_on_published_shock_sizes():
         assert "caution" in dualfx.iran().solve().moments().attrs
     tame = dualfx.iran(**dict.fromkeys(dualfx.iran().shocks, 0.01))
     assert "caution" not in tame.solve().moments().attrs
+
+
+def test_a_price_level_puts_the_calibrated_model_on_a_balanced_path():
+    class PriceLevel(dualfx.Block):
+        price_level = Variable("CPI", positive=True)
+        inflation = Input()
+        definition = Eq(price_level, price_level[-1] * inflation)
+
+    model = dualfx.iran().add(PriceLevel())
+    solution, plain = model.solve(), dualfx.iran().solve().irf("e_money")
+    assert solution.steady_state["price_level"].growth == pytest.approx(np.log(1.04))
+    assert_allclose(solution.irf("e_money")["gdp"], plain["gdp"], atol=1e-8)
+    assert_allclose(
+        solution.irf("e_money")["price_level"], plain["inflation"].cumsum("period") / 4 / 1.04, atol=1e-8
+    )
+    assert model.with_parameters(pi_bar=1.03).solve().steady_state["price_level"].growth == pytest.approx(
+        np.log(1.03)
+    )

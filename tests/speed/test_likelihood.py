@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from dualfx import Block, Correlation, DataError, Eq, Model, Parameter, Shock, Variable, exp
+from tests.models import small
 from tests.speed.plain import (
     NewKeynesian,
     iran_case,
@@ -159,3 +160,8 @@ def test_huge_coefficients_that_cancel_lose_no_digits(size):
 
 def test_data_with_no_readings():
     assert_left_to_the_filter(new_keynesian(), pd.DataFrame({"gap": [np.nan, np.nan]}))
+
+
+def test_a_model_without_lags_takes_the_kernel():
+    model = small("y", "e", lambda y, e: [(y, 2 + e)])
+    assert_kernel_agrees(model, simulated(model, ["y"], 30))

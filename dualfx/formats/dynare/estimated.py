@@ -24,7 +24,7 @@ _FAMILIES = {
 
 @dataclass
 class Estimated:
-    """One row. Without a prior it is for maximum likelihood."""
+    """One row. Without a shape it is for maximum likelihood, which is a uniform prior between its bounds."""
 
     place: Place
     pair: tuple[str, str] | None
@@ -35,6 +35,8 @@ class Estimated:
 
     @property
     def prior(self) -> Prior | None:
+        if self.shape is None and self.lower is not None and self.upper is not None:
+            return Prior("uniform", lower=self.lower, upper=self.upper, start=self.start)
         return self.shape and replace(self.shape, lower=self.lower, upper=self.upper, start=self.start)
 
     @property

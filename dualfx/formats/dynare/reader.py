@@ -23,6 +23,8 @@ from dualfx.language.declarations import Declaration
 from dualfx.language.symbols import Node, references
 from dualfx.models.model import Model
 
+LIKELIHOOD_OPTIONS = ("loglinear", "logdata", "prefilter", "presample", "first_obs", "nobs", "lik_init")
+
 
 def read_mod(path: PathLike, *, defines: Mapping[str, Any] | None = None) -> Model:
     """The model in force at a Dynare file's first stoch_simul or estimation.
@@ -56,7 +58,10 @@ def read_mod(path: PathLike, *, defines: Mapping[str, Any] | None = None) -> Mod
     model = _Builder(run, place).model(file.stem)
     if run.unchecked and run.blocks("steady_state_model"):
         _compare_unchecked(model, run, run.unchecked)
-    return model
+    ignored = [option for option in LIKELIHOOD_OPTIONS if run.last and run.last.has_option(option)]
+    assigned = {entry.first_word for block in run.blocks("steady_state_model") for entry in block.body}
+    calibrated = tuple(name for name in model._recipe.constants if name in assigned)
+    return model._copy(_ignored_options=tuple(ignored), _recalibrated=calibrated)
 
 
 def _compare_unchecked(model: Model, run: Interpreter, place: Place) -> None:
@@ -93,8 +98,8 @@ class _Builder:
 
     def _fill(self, name: str, row: Estimated) -> None:
         """Let an initial value serve for a parameter or standard deviation that the file never sets."""
-        if row.shape is None:
-            self.run.note(row.place, f"'{name}' is estimated without a prior")
+        if row.prior is None:
+            self.run.note(row.place, f"'{name}' is estimated without a prior or bounds")
         if row.pair or row.initial is None:
             return
         if name not in self.workspace.parameters:

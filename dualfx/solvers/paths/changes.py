@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from dualfx.assembly.system import Equation, System
 from dualfx.errors import ModelError, listing, warn
-from dualfx.language.symbols import references
+from dualfx.language.symbols import Timing, references
 from dualfx.solvers.paths.long_run import Changed, lever
 from dualfx.solvers.problem import Problem
 
@@ -16,14 +16,19 @@ def changed(before: Problem, after: Problem, pinned: Mapping[str, float], asked:
     targets = {row: _uses(system, target) for row, target in enumerate(system.targets, len(system.equations))}
     renewed = []
     for name in (name for name in asked if name in system.constant_index):
-        if system.constants[system.constant_index[name]].kind != "parameter":
-            raise ModelError(f"'{name}' is a shock, whose spread does not move a path. Give it in `shocks`.")
         rows = [row for row, used in targets.items() if name in used and name not in acting]
         levers = [lever(structure, row) for row in rows]
         if None in levers or set(levers) & set(pinned):
+            held = {name for name, timing in structure.slots if timing is Timing.STEADY}
+            levels = sorted(held.intersection(*(targets[row] for row in rows), system.variable_index))
             raise ModelError(
                 f"'{name}' only sets the target {listing(structure.labels[row] for row in rows)}, and no "
-                "parameter is free to meet it again. Change a parameter of the equations instead."
+                "parameter is free to meet it again. Change a parameter of the equations instead"
+                + (
+                    f", or the level that a rule aims at, by the name of {listing(levels)}."
+                    if levels
+                    else "."
+                )
             )
         renewed += rows
     old = before.system.constant_index
@@ -36,7 +41,8 @@ def changed(before: Problem, after: Problem, pinned: Mapping[str, float], asked:
     if ignored:
         warn(
             f"The new value of {listing(ignored)} has no effect: it only sets a target, and calibrated parameters "
-            f'keep their first values. To meet the target again, pass changes={{"{ignored[0]}": ...}}.'
+            "keep their first values. Where one parameter can meet the target again, "
+            f'pass changes={{"{ignored[0]}": ...}}.'
         )
     return Changed(before, after, pinned, sorted(set(renewed)))
 

@@ -30,7 +30,8 @@ def history(early: Regime, late: Regime, start: Start, at: int) -> Floats:
     depth = early.reach(-1) if at else {}
     for name, lag in late.reach(-1).items():
         depth[name] = max(depth.get(name, 0), lag - (0 if columns.index[name] in early.absent else at))
-    lacking, assumed = [], []
+    lacking, assumed, unseen = [], [], []
+    hidden = {v.name for regime in (early, late) for v in regime.problem.system.variables if v.hidden}
     for name, needed in depth.items():
         column = columns.index[name]
         if name in start.levels and needed:
@@ -39,6 +40,8 @@ def history(early: Regime, late: Regime, start: Start, at: int) -> Floats:
             )
         elif column in early.absent and abs(table[-1, column]) > 1e-12:
             assumed.append(name)
+        elif name in hidden and needed and start.levels:
+            unseen.append(name)
         elif start.complete and needed and column not in early.absent:
             lacking.append(name)
     if lacking:
@@ -51,6 +54,11 @@ def history(early: Regime, late: Regime, start: Start, at: int) -> Floats:
             f"The first model lacks {listing(assumed)}, so that starts at its new steady state, as if it had "
             f'always been there. Give its true level with start={{"{assumed[0]}": ...}}.'
         )
+    if unseen:
+        warn(
+            f"Results leave out the hidden {listing(unseen)}, so its past is taken at the steady state. "
+            "To carry it into a path, give it a Variable of its own, or a level in `start`."
+        )
     idle = [name for name in start.levels if not depth.get(name)]
     if idle and not start.complete:
         warn(f"The start of {listing(idle)} has no effect: no equation reads its past.")
@@ -59,7 +67,10 @@ def history(early: Regime, late: Regime, start: Start, at: int) -> Floats:
 
 def _checked(name: str, levels: Floats, needed: int, positive: bool) -> Floats:
     if levels.ndim and len(levels) < needed:
-        raise DataError(f"`start` has {len(levels)} date(s) of '{name}', but the equations need {needed}.")
+        raise DataError(
+            f"`start` has {len(levels)} date(s) of '{name}', but the equations need {needed}. Give a longer one; or, "
+            "for a surprise change within one path, pass `at` and `announced_at`."
+        )
     used = levels[-needed:] if levels.ndim else levels
     if not np.isfinite(used).all():
         raise DataError(
