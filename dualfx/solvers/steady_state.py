@@ -138,12 +138,10 @@ def _by_newton(system: StaticSystem, near: SteadyState) -> SteadyState | None:
         return from_nearby(between, start, rows, columns)
 
     state = walk(system, near.system.values, near.state, solve, failures=5)
-    if (
-        state
-        and not system.drifting
-        and np.count_nonzero(state.jacobian) < np.count_nonzero(near.state.jacobian)
-    ):
-        return _settled(system, state)  # a term has cancelled, which may have set a level free
+    # A point that needed no step was never tested for being the only one, and a term may have cancelled since.
+    unmoved = state and np.array_equal(state.point[columns], near.state.point[columns])
+    if state and unmoved and np.any(near.state.jacobian[state.jacobian == 0]):
+        return _settled(system, state)
     return SteadyState(system, state) if state and _holds(system, state) else None
 
 
