@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,13 +13,13 @@ from dualfx.cli.data import ReadOption
 from dualfx.cli.loading import load_model
 from dualfx.cli.observations import filter_options, load_data
 from dualfx.cli.output import print_table, say
+from dualfx.cli.workers import Scheduler, Workers, executor_of
 from dualfx.errors import DualfxError
 from dualfx.files import write_text
 from dualfx.formats.results import FIGURES, NUMBERS, checked_suffix, save
 
 if TYPE_CHECKING:
     from dualfx.models.estimation import Estimation
-    from dualfx.parallel import ExecutorLike
 
 
 def estimate(
@@ -38,12 +36,8 @@ def estimate(
     chains: Annotated[int, typer.Option(help="How many chains.")] = 4,
     starts: Annotated[int, typer.Option(help="How many searches for the mode.")] = 4,
     seed: Annotated[int, typer.Option(help="The same seed gives the same draws.")] = 0,
-    workers: Annotated[
-        int | None, typer.Option(help="Local processes; one for each core by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Work on this dask cluster.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Keep the run's state here, and resume from it.")
     ] = None,
@@ -75,7 +69,7 @@ def estimate(
     data = load_data([loaded], files, read, start, end, observe)
     if observe and loaded.observed:  # what is asked for by name is used too
         loaded = loaded._copy(_observed=(*loaded.observed, *words.pairs(observe, "--observe")))
-    with _executor(workers, scheduler) as executor:
+    with executor_of(workers, scheduler) as executor:
         result = loaded.estimate(
             data,
             words.names(only),
@@ -96,29 +90,6 @@ def estimate(
     for path in out or ():
         _write(result, path)
         say(f"Wrote {path}")
-
-
-@contextmanager
-def _executor(workers: int | None, scheduler: str | None) -> Iterator[ExecutorLike]:
-    if scheduler is None:
-        yield workers
-        return
-    if workers is not None:
-        raise DualfxError("A cluster has its own workers. Give either --workers or --scheduler.")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise DualfxError(
-            "--scheduler needs dask. Install it with: pip install 'dask[distributed]'"
-        ) from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise DualfxError(
-            f"No dask scheduler answers at {scheduler} ({error}). Check the address."
-        ) from error
-    with client:
-        yield client
 
 
 def _write(result: Estimation, path: Path) -> None:

@@ -12,6 +12,7 @@ import dualfx
 from dualfx.cli import options, words
 from dualfx.cli.loading import load_model, load_models
 from dualfx.cli.output import check_outputs, print_table, print_variables, say, write_outputs
+from dualfx.cli.workers import Scheduler, Workers, executor_of
 from dualfx.errors import DualfxError, require_known
 from dualfx.formats.results import FIGURES
 
@@ -26,7 +27,6 @@ Discount = Annotated[float, typer.Option(help="Below 1, discount the future from
 Bounds = Annotated[
     list[str], typer.Option("--vary", metavar="NAME=LOW:HIGH", help="A parameter to choose; repeatable.")
 ]
-Workers = Annotated[int | None, typer.Option(help="How many processes. By default, one per core.")]
 
 
 def sweep(
@@ -42,6 +42,7 @@ def sweep(
     discount: Discount = 1.0,
     units: options.Units = "natural",
     workers: Workers = None,
+    scheduler: Scheduler = None,
     variables: options.Variables = None,
     calibration: options.Calibration = None,
     settings: options.Settings = None,
@@ -64,10 +65,11 @@ def sweep(
     shown = words.names(variables) or (loss.names if loss else list(first.highlights[:4]))
     require_known(shown, [name for model in loaded.values() for name in model.variables], "variable")
     swept = loaded if len(loaded) > 1 else first
-    if determinacy:
-        result = dualfx.determinacy(swept, axes, executor=workers)
-    else:
-        result = dualfx.sweep(swept, axes, loss=loss, executor=workers)
+    with executor_of(workers, scheduler) as executor:
+        if determinacy:
+            result = dualfx.determinacy(swept, axes, executor=executor)
+        else:
+            result = dualfx.sweep(swept, axes, loss=loss, executor=executor)
     shown = [name for name in ("loss", *shown) if name in result]
     _print_sweep(result, shown)
     write_outputs(out, result, lambda: dualfx.plot_sweep(result, shown))
@@ -108,6 +110,7 @@ def frontier(
     discount: Discount = 1.0,
     units: options.Units = "natural",
     workers: Workers = None,
+    scheduler: Scheduler = None,
     calibration: options.Calibration = None,
     settings: options.Settings = None,
     out: options.Out = None,
@@ -116,9 +119,10 @@ def frontier(
     check_outputs(out)
     loaded = load_model(model, calibration, settings)
     limits = _bounds(bounds)
-    result = dualfx.frontier(
-        loaded, limits, first, second, points=points, units=units, discount=discount, executor=workers
-    )
+    with executor_of(workers, scheduler) as executor:
+        result = dualfx.frontier(
+            loaded, limits, first, second, points=points, units=units, discount=discount, executor=executor
+        )
     columns = ["weight", *limits, first, second]
     rows = zip(*(result[name].values.tolist() for name in columns), strict=True)
     print_table(f"Best rules for {loaded.name}, and standard deviations", columns, rows)

@@ -87,7 +87,7 @@ def estimate(
     evidence = posterior.evidence
     identity = {
         "model": (model.equations(), posterior.problem.values.tolist()),
-        "priors": (chosen, first[0].tolist()),
+        "priors": ({name: _stated(prior) for name, prior in chosen.items()}, first[0].tolist()),
         "data": (
             [column.tolist() for column in astuple(evidence.readings)],
             (evidence.timeline.first, evidence.timeline.length),
@@ -147,6 +147,11 @@ def posterior_of(
     if not len(gathered.readings):
         raise DataError("The data hold no value to estimate from. Check the columns and the dates.")
     return Posterior(prior, model._problem, gathered, carriers), [first, median]
+
+
+def _stated(prior: Prior) -> list[tuple[str, object]]:
+    """A prior as plain numbers, which stay the same in a checkpoint if Prior gains a field."""
+    return [(key, np.asarray(item).tolist()) for key, item in vars(prior).items() if item is not None]
 
 
 def _observed(model: Model, frame: pd.DataFrame) -> pd.DataFrame:

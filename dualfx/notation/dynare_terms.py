@@ -8,7 +8,7 @@ from dualfx.assembly.operations import OPERATIONS
 from dualfx.assembly.system import Constant
 from dualfx.language.priors import Prior
 from dualfx.language.symbols import Node, Reference, Timing, fold, references
-from dualfx.notation.dynare_expressions import write
+from dualfx.notation.dynare_expressions import DynarePrinter
 from dualfx.notation.dynare_names import Names
 from dualfx.solvers.problem import Problem
 
@@ -61,7 +61,7 @@ class Terms:
         )
 
     def text(self, node: Node) -> str:
-        return write(node, self._reference, self.value)
+        return DynarePrinter(self.system, self._reference, self.value)(node)
 
     def _reference(self, reference: Reference) -> str:
         target, timing = reference.target, reference.timing

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from dualfx.errors import DataError
-from dualfx.plots.style import chosen_variables, label, legend, line_style, panels, zero_line
+from dualfx.plots.style import chosen_variables, label, legend, line_style, mark_last_data, panels, zero_line
 
 MOST_LINES = 24
 
@@ -80,9 +80,7 @@ def _draw(axes: Axes, result: xr.Dataset, name: str, along: str, coverage: float
             entries[f"{coverage:.0%} band"] = Patch(
                 color=style["color"] if len(choices) == 1 else "0.3", **shade
             )
-    known = result.attrs.get("history_periods")
-    if isinstance(known, int | np.integer) and known < len(x):
-        entries["last data"] = axes.axvline(x[known - 1], color="0.4", linewidth=0.7, linestyle=(0, (2, 2)))
+    entries |= mark_last_data(axes, result, along)
     low, high = axes.get_ylim()
     if "shock" in result.coords or low <= 0 <= high:
         zero_line(axes)

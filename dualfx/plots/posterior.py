@@ -10,7 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from dualfx.errors import DataError, require_known
-from dualfx.plots.style import COLOURS, MOST_PANELS, chosen_variables, label, legend, panels, zero_line
+from dualfx.plots.style import (
+    COLOURS,
+    MOST_PANELS,
+    chosen_variables,
+    label,
+    legend,
+    mark_last_data,
+    panels,
+    zero_line,
+)
 
 if TYPE_CHECKING:
     from dualfx.models.estimation import Estimation
@@ -85,9 +94,6 @@ def plot_bands(
             if "shock" in group.coords:
                 axes.set_title(f"{axes.get_title(loc='left')}\nafter {group['shock'].item()}")
                 zero_line(axes)
-            if (known := result.attrs.get("history_periods", len(x))) < len(x):
-                entries["last data"] = axes.axvline(
-                    x[known - 1], color="0.4", linewidth=0.7, linestyle=(0, (2, 2))
-                )
+            entries |= mark_last_data(axes, result, along)
         legend(figure, entries | {f"{coverage:.0%} band": Patch(**shade)})
     return figure

@@ -5,6 +5,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Integral
 from typing import Any
 
 import matplotlib
@@ -92,6 +93,14 @@ def label(axes: Axes, variable: xr.DataArray, along: xr.DataArray | None = None)
 
 def zero_line(axes: Axes) -> None:
     axes.axhline(0, color="0.55", linewidth=0.7, zorder=0.5)
+
+
+def mark_last_data(axes: Axes, result: xr.Dataset, along: str) -> dict[str, Any]:
+    """A line where a forecast's history ends, and its entry for the legend."""
+    known, x = result.attrs.get("history_periods"), result[along].values
+    if not isinstance(known, Integral) or int(known) >= len(x):
+        return {}
+    return {"last data": axes.axvline(x[int(known) - 1], color="0.4", linewidth=0.7, linestyle=(0, (2, 2)))}
 
 
 def legend(figure: Figure, entries: Mapping[str, Any]) -> None:

@@ -26,9 +26,7 @@ class LinearModel:
     lead: Floats
     scale: Floats
     weights: Floats  # that the equations were multiplied by
-    sizes: (
-        Floats  # all that the scale was chosen from: of variables, shocks, and rows and columns once scaled
-    )
+    sizes: Floats  # that the scale was chosen from: of variables, shocks, and scaled rows and columns
 
     def at(self, root: float) -> Floats:
         """The characteristic matrix, which is singular at the model's roots."""

@@ -46,7 +46,6 @@ class Path:
 
 
 @one_blas_thread
-@one_blas_thread
 def solve_path(problem: Problem, events: Events, periods: int) -> Path:
     problems = [problem, events.becomes] if events.becomes else [problem]
     columns = Columns(problems)
