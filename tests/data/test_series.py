@@ -137,7 +137,7 @@ def test_written_numbers_read_back_exactly(tmp_path):
     values = rng.normal(size=(50, 2)) * 10.0 ** rng.integers(-20, 20, size=(50, 2))
     values[3, 0] = np.nan
     write_csv(pd.DataFrame(values, pd.RangeIndex(50, name="time"), ["Pie", "تورم"]), tmp_path / "out.csv")
-    assert_array_equal(read_data(tmp_path / "out.csv")[["Pie", "تورم"]].to_array().T, values)
+    assert_array_equal(read_data(tmp_path / "out.csv")[["Pie", "تورم"]].to_dataarray().T, values)
 
 
 def test_written_text_stays_text(tmp_path):

@@ -145,7 +145,7 @@ def test_serial_dates_and_weeks(read):
 def test_year_apart_from_its_quarter(read, text):
     data = read(text)
     assert_array_equal(data.time, pd.to_datetime(["2000-07-01", "2000-10-01", "2001-01-01"]))
-    assert_array_equal(data.to_array(), [[1, 2, 3]])
+    assert_array_equal(data.to_dataarray(), [[1, 2, 3]])
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,11 @@ def test_period_numbers(read, header, count):
 def test_values_that_look_like_years_stay_values(read):
     data = read("oil per day,\n1908,2000\n2132,2001\n1500,2002\n")
     assert data.oil_per_day.sel(time=2001) == 2132
-    assert read("year,a,b,c\n2020,2021,2022,2023\n").to_array().values.tolist() == [[2021], [2022], [2023]]
+    assert read("year,a,b,c\n2020,2021,2022,2023\n").to_dataarray().values.tolist() == [
+        [2021],
+        [2022],
+        [2023],
+    ]
 
 
 def test_a_percentage_shows_that_commas_are_thousands(read):
@@ -250,5 +254,5 @@ def test_random_tables_in_random_dress(tmp_path, seed):
     path = tmp_path / "table.txt"
     path.write_bytes(text.translate(PERSIAN if seed % 3 == 0 else {}).encode(rng.choice(["utf-8", "utf-16"])))
     data = read_data(path)
-    assert_array_equal(data.to_array().T, values)
+    assert_array_equal(data.to_dataarray().T, values)
     assert_array_equal(data.time, periods.year if data.frequency == "annual" else periods.to_timestamp())

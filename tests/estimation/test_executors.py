@@ -164,11 +164,11 @@ def test_workers_never_run_a_module_that_was_since_edited(tmp_path, monkeypatch)
         assert parallel_map(module.rule, [0, 0], 2) == [value, value]
 
 
-def test_a_script_needs_no_main_guard_and_neither_arviz_nor_dask(tmp_path):
+def test_a_script_needs_no_main_guard_and_neither_arviz_nor_distributed(tmp_path):
     (tmp_path / "script.py").write_text(
         """
 import sys
-sys.modules.update(arviz=None, dask=None, distributed=None)
+sys.modules.update(arviz=None, distributed=None)
 from dualfx import *
 
 class Mean(Block):

@@ -115,7 +115,8 @@ def test_diagnostics_equal_those_of_arviz(persistence, offset):
     draws = np.round(draws + offset * np.arange(4)[:, None], 2)  # ties, as in a Metropolis chain
     assert diagnostics.r_hat(draws) == pytest.approx(arviz.rhat(draws), rel=1e-9)
     assert diagnostics.bulk_size(draws) == pytest.approx(arviz.ess(draws), rel=0.01)
-    assert diagnostics.tail_size(draws) == pytest.approx(arviz.ess(draws, method="tail"), rel=0.01)
+    in_tails = arviz.ess(draws, method="tail", prob=(0.05, 0.95))
+    assert diagnostics.tail_size(draws) == pytest.approx(in_tails, rel=0.01)
 
 
 def test_chains_that_never_move_fail_the_diagnostics():
