@@ -33,7 +33,7 @@ def iran_observables(folder: Path) -> pd.DataFrame:
     monthly = 100 * np.log(dualfx.read_data(folder / "iran_monthly.csv").to_dataframe())
     # An Iranian month starts about the 21st, so most of it lies in the next Gregorian one.
     months = pd.DatetimeIndex(monthly.index + pd.Timedelta(days=15))
-    quarterly = monthly.groupby(months.to_period("Q")).agg(_mean_if_complete).diff()
+    quarterly = monthly.groupby(months.to_period("Q")).mean(skipna=False).diff()
 
     inflation = quarterly.cpi["2012Q2":]  # the index changes source in the year before
     seasons = inflation.groupby(inflation.index.quarter).transform("mean")
@@ -42,7 +42,7 @@ def iran_observables(folder: Path) -> pd.DataFrame:
     )
 
     growth = annual.diff().loc[2011:2019]
-    market_rate = monthly.parallel_rate.groupby(months.year).agg(_mean_if_complete)
+    market_rate = monthly.parallel_rate.groupby(months.year).mean(skipna=False)
     calendar_years = pd.DataFrame(
         {
             "log_premium_annual": (market_rate - annual.official_rate).loc[2012:2019],
@@ -62,10 +62,6 @@ def iran_observables(folder: Path) -> pd.DataFrame:
         weak = annual.parallel_rate[year] - annual.official_rate[year]
         data.loc[f"{year + 1}Q1", ["log_premium_annual", "log_premium_annual_std"]] = weak, WEAK_PREMIUM_ERROR
     return data
-
-
-def _mean_if_complete(months: pd.Series) -> float:
-    return months.mean(skipna=False)
 
 
 def _without_trend(growth: pd.Series) -> pd.Series:
