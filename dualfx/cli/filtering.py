@@ -36,10 +36,8 @@ def filter_data(
 ) -> None:
     """Estimate a model's unobserved variables from data."""
     check_outputs(out)
-    loaded, keywords = (
-        load_model(model, calibration, settings),
-        filter_options(measurement_error, judgments, shock_scale),
-    )
+    loaded = load_model(model, calibration, settings)
+    keywords = filter_options(measurement_error, judgments, shock_scale)
     solution, data = loaded.solve(), load_data([loaded], files, read, start, end, observe)
     result = solution.filter(data, smooth, **keywords).assign_attrs(sources="\n".join(data.attrs["sources"]))
     shown = words.names(variables) or loaded.highlights
@@ -90,10 +88,8 @@ def forecast(
         raise DualfxError(
             "A scenario states its own periods, conditions and judgments. Put them in its file."
         )
-    loaded, keywords = (
-        load_model(model, calibration, settings),
-        filter_options(measurement_error, judgments, shock_scale),
-    )
+    loaded = load_model(model, calibration, settings)
+    keywords = filter_options(measurement_error, judgments, shock_scale)
     data = load_data([loaded], files, read, start, end, observe)
     if scenarios:
         results = scenario_results(loaded, data, scenarios)
@@ -138,10 +134,8 @@ def decompose(
 ) -> None:
     """Split estimates by shock or by observed series, or their revision into new and revised data."""
     check_outputs(out)
-    loaded, keywords = (
-        load_model(model, calibration, settings),
-        filter_options(measurement_error, judgments, shock_scale),
-    )
+    loaded = load_model(model, calibration, settings)
+    keywords = filter_options(measurement_error, judgments, shock_scale)
     data = load_data([loaded], files, read, start, end, observe)
     if old or old_end:
         earlier = load_data(
