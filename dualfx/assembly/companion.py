@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dualfx.arrays import Floats, Indices
+from dualfx.arrays import Floats, Indices, Mask
 from dualfx.assembly.auxiliary import Chains, Dated
 from dualfx.assembly.system import SymbolicSystem
 from dualfx.language.symbols import Timing
@@ -68,6 +68,13 @@ class Companion:
         matrix = self._template.copy()
         matrix.flat[self.cells] = derivatives[self.entries]
         return matrix
+
+    @property
+    def pattern(self) -> Mask:
+        """Where that matrix can be other than zero."""
+        pattern: Mask = self._template != 0
+        pattern.flat[self.cells] = True
+        return pattern
 
     def _place(self, name: str, link: tuple[Dated, int] | None) -> tuple[int, int]:
         """The timing (-1, 0, 1, or 2 for a shock) and the position of what a chain gives for a name."""

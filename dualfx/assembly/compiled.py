@@ -73,8 +73,8 @@ class CompiledSystem:
         self.guesses = Program(tape, [recorder.record(guess) for guess in guesses])
         factors = [v.natural.factor if v.natural else sympy.S.One for v in system.variables]
         self.factors = Program(tape, [recorder.record(factor) for factor in factors])
-        sizes = [c.name for c in system.constants if c.kind != "parameter"]
-        self.shock_constants = Program(tape, [recorder.constant(name) for name in sizes])
+        self.shock_constant_names = [c.name for c in system.constants if c.kind != "parameter"]
+        self.shock_constants = Program(tape, [recorder.constant(name) for name in self.shock_constant_names])
 
         self.slots = list(recorder.slots)
         position = {name: index for index, name in enumerate(self.unknowns)}

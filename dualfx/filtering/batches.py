@@ -1,9 +1,8 @@
 """Observations cut into batches of periods, and the smallest state that links one batch to the next.
 
-An annual figure of a quarterly series needs up to seven lags of it, and so seven states that feed nothing back.
-The likelihood does without them. Between batches it carries the *core* states, and one number for each *pending*
-observation: the part of it that is already settled. This is the cumulator of Harvey (1989, section 6.3), found
-from the model's structure.
+Between batches the likelihood carries the states of the model's core, and one number for each *pending* observation:
+the part of it that is already settled. This is the cumulator of Harvey (1989, section 6.3), found from the model's
+structure.
 """
 
 from collections.abc import Mapping
@@ -14,11 +13,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from dualfx.arrays import Floats, Indices
-from dualfx.assembly.compiled import CompiledSystem
 
 # A batch holds about this many observations, or this many for each core state if that is more.
 # Fewer cost more calls, and more cost more arithmetic.
-OBSERVATIONS, OBSERVATIONS_PER_STATE = 28, 1.4
+OBSERVATIONS, OBSERVATIONS_PER_STATE = 28, 0.7
 MOST_PERIODS = 16
 
 
@@ -38,6 +36,11 @@ class Pattern:
     opening: Indices  # the output behind each element of the opening state
     closing: Indices
     shock_scale: Floats | None  # (period, shock)
+
+    def on_shocks(self, table: Floats) -> Floats:
+        """The rows' responses to each period's shocks, with axes (row, period, shock)."""
+        found = table.take(self.shock_lines, 0)
+        return found if self.shock_scale is None else found * self.shock_scale
 
 
 @dataclass(frozen=True)
@@ -65,28 +68,6 @@ class Batches:
             transposed([pattern.state_lines for pattern in self.patterns]),
             transposed([pattern.shock_lines for pattern in self.patterns]),
         )
-
-
-@lru_cache(maxsize=8)
-def core_states(compiled: CompiledSystem) -> tuple[Indices, Indices]:
-    """The core's places among the states, and for how many periods each variable depends on the other states.
-
-    Variables that only report on others are peeled off. The core states are the lags in the equations that remain.
-    """
-    layout = compiled.companion
-    lag, now, lead = np.hsplit(layout.matrix(np.ones(len(compiled.rows)))[:, : 3 * layout.size] != 0, 3)
-    holds, peeled = lag | now | lead, list[tuple[int, int]]()
-    while len(reporting := np.flatnonzero(holds.sum(axis=0) == 1)):
-        rows = holds[:, reporting].argmax(axis=0)
-        static = ~lag[rows, reporting] & ~lead[:, reporting].any(axis=0)
-        if not static.any():
-            break
-        peeled += zip(rows[static].tolist(), reporting[static].tolist(), strict=True)
-        holds[rows[static]] = False
-    in_core, memory = (lag & holds).any(axis=0), np.zeros(layout.size, dtype=np.intp)
-    for row, variable in reversed(peeled):
-        memory[variable] = max(memory[now[row]].max(), (1 + memory[lag[row] & ~in_core]).max(initial=0))
-    return np.flatnonzero(in_core[layout.lagged]), memory
 
 
 def cut(

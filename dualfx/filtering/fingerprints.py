@@ -33,7 +33,7 @@ def _cells(cells: "np.ndarray[Any, Any]") -> Hashable:
 
 def _labels(index: "pd.Index[Any]") -> Hashable:
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return str(index.dtype), _cells(np.asarray(index.array.view("i8")))
+        return type(index), index.dtype, index.asi8.tobytes()  # type: ignore[attr-defined]
     if index.dtype.kind in "iuf":
         return _cells(index.to_numpy())
     labels = tuple(index.tolist())

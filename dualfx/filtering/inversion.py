@@ -52,7 +52,7 @@ class InversionPass(NamedTuple):
 def run_inversion(space: StateSpace, filter_input: FilterInput) -> InversionPass | None:
     """The pass, or None unless the data are of that kind and it keeps its digits, as it does not if A explodes."""
     (n, k), series = space.impact.shape, _repeated_series(space, filter_input)
-    if series is None or space.numerical.first_order.powers is None:
+    if series is None or not space.numerical.first_order.stationary:
         return None
     C, Z, P = space.numerical.shock_factor, space.loading[series], space.start_covariance
     factors, pivots, singular = lapack.dgetrf(space.direct[series].dot(C))

@@ -20,11 +20,11 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from dualfx.arrays import Floats, Indices
-from dualfx.filtering.batches import Batches, Pattern, core_states, cut
+from dualfx.assembly.core import core_of
+from dualfx.filtering.batches import Batches, Pattern, cut
 from dualfx.filtering.filter_input import FilterInput
 from dualfx.filtering.state_space import StateSpace
 from dualfx.solvers.perturbation.moments import stationary_covariance
-from dualfx.solvers.perturbation.roots import vanishing_powers
 
 # P is often singular. This share of its variances is added to it before each factorisation and taken off after,
 # which changes nothing but lets Cholesky through.
@@ -48,7 +48,6 @@ class Factored(NamedTuple):
     """The batches of one pattern."""
 
     loading: Floats  # L, bordered by an identity: (row + border, opening state + border)
-    on_shocks: Floats  # X: (row, period, shock)
     factors: Floats  # C, bordered: (batch, row + border, row + border)
 
 
@@ -59,6 +58,7 @@ class KernelPass:
     batches: Batches
     of_series: Responses
     of_core: Responses
+    on_shocks: Floats  # the table that X is looked up in
     start_covariance: Floats
     padding: Floats  # for each output
     deviations: Floats  # y
@@ -96,16 +96,26 @@ def run_kernel(space: StateSpace, filter_input: FilterInput) -> KernelPass | Non
     )
     of_core = _responses(transition, impact, transition, impact, batches.periods)
     factor = space.numerical.shock_factor
-    variances = _variances(of_series, of_core, core, covariance.diagonal()[: len(core)], powers, factor)
+    on_state = _table(of_series.to_state[..., core], of_core.to_state)
+    on_shocks = _table(of_series.to_shocks, of_core.to_shocks)
+    pushes = on_shocks.dot(factor)
+    variances = _variances(
+        batches, on_state, pushes, covariance.diagonal()[: len(core)], [transition, *powers[1::2]]
+    )
     padding = PADDING * (variances + 1e-16 * variances[len(series) :].max())
 
     diffuse = space.diffuse if len(covariance) == len(space.transition) else np.zeros((len(covariance), 0))
     deviations, slopes = space.deviations(filter_input)
     noise = (filter_input.observations.noise / slopes) ** 2
-    on_state = _table(of_series.to_state[..., core], of_core.to_state)
-    on_shocks = _table(of_series.to_shocks, of_core.to_shocks)
+
+    def pushes_in(pattern: Pattern) -> Floats:
+        """X times a factor of Q, which does not commute with the scales."""
+        scaled = pattern.shock_scale is not None
+        found = pattern.on_shocks(on_shocks) @ factor if scaled else pattern.on_shocks(pushes)
+        return found.reshape(len(found), -1)
+
     factored = [
-        _joint(pattern, on_state, on_shocks, factor, padding, 1 + diffuse.shape[1], deviations, noise)
+        _joint(pattern, on_state, pushes_in(pattern), padding, 1 + diffuse.shape[1], deviations, noise)
         for pattern in batches.patterns
     ]
     openings = _factorise(
@@ -114,7 +124,7 @@ def run_kernel(space: StateSpace, filter_input: FilterInput) -> KernelPass | Non
     if openings is None:
         return None
     sizes, errors = np.empty(len(deviations)), np.empty((len(deviations), 1 + diffuse.shape[1]))
-    for pattern, (_, _, factors) in zip(batches.patterns, factored, strict=True):
+    for pattern, (_, factors) in zip(batches.patterns, factored, strict=True):
         count = pattern.observations.shape[1]
         sizes[pattern.observations] = factors.diagonal(0, 1, 2)[:, :count]
         errors[pattern.observations] = factors[:, -errors.shape[1] :, :count].swapaxes(1, 2)
@@ -141,6 +151,7 @@ def run_kernel(space: StateSpace, filter_input: FilterInput) -> KernelPass | Non
         batches,
         of_series,
         of_core,
+        on_shocks,
         covariance,
         padding,
         deviations,
@@ -158,18 +169,17 @@ def _smallest_state(
 ) -> tuple[Batches, Floats, Floats, list[Floats]]:
     """The batches, and the core's transition, starting covariance and vanishing powers."""
     numerical, states, series = space.numerical, len(space.transition), filter_input.observations.series
-    core, memory = core_states(numerical.compiled)
+    *_, core, memory = core_of(numerical.compiled.companion)
     memories = np.zeros(len(space.loading), dtype=np.intp)
     scales = {date - filter_input.timeline.first: row for date, row in filter_input.shock_scale.items()}
     observed = filter_input.positions, series, scales
-    # A smaller saving does not pay for the pending observations.
-    if 0 < len(core) <= 0.75 * states and filter_input.initialization == "exact":
-        transition = space.transition[core][:, core]
-        if (powers := vanishing_powers(transition)) is not None:
-            memories[: len(space.variables)] = memory[space.variables]
-            covariance = stationary_covariance(powers, space.impact[core] @ numerical.shock_factor)
-            # From this early, no observation depends on the states that are left out.
-            return cut(*observed, core, memories, int(memories[series].max())), transition, covariance, powers
+    powers = numerical.first_order.core_powers
+    if len(core) < states and powers is not None and filter_input.initialization == "exact":
+        memories[: len(space.variables)] = memory[space.variables]
+        covariance = stationary_covariance(powers, space.impact[core] @ numerical.shock_factor)
+        # From this early, no observation depends on the states that are left out.
+        batches = cut(*observed, core, memories, int(memories[series].max()))
+        return batches, space.transition[core][:, core], covariance, powers
     covariance, wide = space.start_covariance, filter_input.initialization == "wide"
     if wide:  # the first period's state and observations do not follow from an earlier state
         first = np.vstack(
@@ -185,7 +195,7 @@ def _responses(loading: Floats, direct: Floats, transition: Floats, impact: Floa
     to_state[0], to_shocks[0] = loading, direct
     for horizon in range(1, count):
         to_state[horizon - 1].dot(transition, to_state[horizon])
-    np.matmul(to_state[:-1], impact, to_shocks[1:])
+    to_state[:-1].reshape(-1, len(impact)).dot(impact, to_shocks[1:].reshape(-1, impact.shape[1]))
     return Responses(to_state, to_shocks)
 
 
@@ -195,34 +205,29 @@ def _table(of_series: Floats, of_core: Floats) -> Floats:
 
 
 def _variances(
-    of_series: Responses,
-    of_core: Responses,
-    core: Indices,
-    start: Floats,
-    powers: list[Floats],
-    factor: Floats,
+    batches: Batches, on_state: Floats, pushes: Floats, start: Floats, powers: list[Floats]
 ) -> Floats:
     """For each output: the squared size of the terms that a series is computed from, or a state's variance."""
-    series, states = (((part.to_shocks @ factor) ** 2).sum(axis=(0, 2)) for part in (of_series, of_core))
-    sizes = spread = np.sqrt(np.maximum(start, states))
+    lines, squares = batches.horizons * len(batches.series), np.einsum("ij,ij->i", pushes, pushes)
+    series = squares[:lines].reshape(batches.horizons, -1).sum(axis=0)
+    sizes = spread = np.sqrt(np.maximum(start, squares[lines:-1].reshape(batches.periods, -1).sum(axis=0)))
     # The states' covariance is only as exact as its own terms, which may be far larger than it and cancel.
-    for matrix in (of_core.to_state[0], *powers[1::2]):
+    for matrix in powers:
         sizes = np.maximum(sizes, np.abs(matrix).dot(spread))
-    terms = np.sqrt(series) + (np.abs(of_series.to_state[..., core]) @ sizes).max(axis=0)
-    return np.append(terms, spread) ** 2  # type: ignore[no-any-return]
+    terms = np.sqrt(series) + np.abs(on_state[:lines]).dot(sizes).reshape(batches.horizons, -1).max(axis=0)
+    return np.concatenate([terms, spread]) ** 2
 
 
 def _joint(
     pattern: Pattern,
     on_state: Floats,
-    on_shocks: Floats,
-    factor: Floats,
+    pushes: Floats,
     padding: Floats,
     borders: int,
     deviations: Floats,
     noise: Floats,
 ) -> Factored:
-    """A pattern's L and X, and in the place of each C all of the bordered J that does not depend on P."""
+    """A pattern's L, and in the place of each C all of the bordered J that does not depend on P."""
     (batches, count), rows, opening = (
         pattern.observations.shape,
         len(pattern.state_lines),
@@ -232,22 +237,18 @@ def _joint(
     loading = np.zeros((size, opening + borders))
     loading[:rows, :core] = on_state.take(pattern.state_lines, 0)
     loading[pattern.pending, np.arange(core, opening)] = 1
-    loading[rows:, opening:] = np.eye(borders)
-    on_shocks = on_shocks.take(pattern.shock_lines, 0)
-    if pattern.shock_scale is not None:
-        on_shocks *= pattern.shock_scale
-    pushes = on_shocks.reshape(-1, len(factor)).dot(factor).reshape(rows, -1)
+    loading[rows:, opening:].flat[:: borders + 1] = 1
     padded = loading[:rows, :opening] * np.sqrt(padding[pattern.opening])
-    added = np.zeros((size, size))
-    added[:rows, :rows] = pushes.dot(pushes.T) - padded.dot(padded.T)
-    diagonal = added.reshape(-1)[:: size + 1]
-    diagonal[count:rows] += padding[pattern.closing]
-    diagonal[rows:] = BORDER
-    stack = np.empty((batches, size, size))
-    stack[:] = added
+    stack = np.zeros((batches, size, size))
+    stack[:, :rows, :rows] = blas.dsyrk(
+        -1.0, padded.T, 1.0, blas.dsyrk(1.0, pushes.T, trans=1, lower=1), 1, 1, 1
+    ).T
     stack[:, :count, rows] = deviations[pattern.observations]
-    stack.reshape(batches, -1)[:, : count * (size + 1) : size + 1] += noise[pattern.observations]
-    return Factored(loading, on_shocks, stack.swapaxes(1, 2))  # each in Fortran's order, for work in place
+    diagonals = stack.reshape(batches, -1)[:, :: size + 1]
+    diagonals[:, :count] += noise[pattern.observations]
+    diagonals[:, count:rows] += padding[pattern.closing]
+    diagonals[:, rows:] = BORDER
+    return Factored(loading, stack.swapaxes(1, 2))  # each in Fortran's order, for work in place
 
 
 def _factorise(
@@ -262,7 +263,7 @@ def _factorise(
     for number, place in batches.order:
         if failed:
             break
-        loading, _, factors = factored[number]
+        loading, factors = factored[number]
         openings.append(factor[count:, count:-borders])
         # Positional for speed: (alpha, a, beta, c, trans, lower, overwrite), then (a, lower, clean, overwrite).
         joint = blas.dsyrk(1.0, loading.dot(openings[-1]).T, 1.0, factors[place], 1, 1, 1)

@@ -1,6 +1,6 @@
 """Tables of data, judgments and conditions as one list of observations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
@@ -65,6 +65,11 @@ def as_frame(table: TableLike) -> pd.DataFrame:
             "Open a file with dualfx.read_data(path)."
         )
     return table
+
+
+def missing_columns(table: TableLike, names: Iterable[str]) -> list[str]:
+    columns = set(table.data_vars if isinstance(table, xr.Dataset) else as_frame(table).columns.tolist())
+    return [name for name in names if name not in columns]
 
 
 def as_dated_frame(table: TableLike) -> pd.DataFrame:

@@ -154,7 +154,7 @@ class StateSpace:
     @cached_property
     def diffuse(self) -> Floats:
         solution = self.numerical.first_order
-        if solution.powers is not None or not self.split.unit.size:
+        if solution.stationary or not self.split.unit.size:
             return np.zeros((len(self.transition), 0))
         # The likelihood's constant depends on the units of d: give one to each state that owns a unit root.
         unit, owners = self.split.unit, self.owners
@@ -203,7 +203,7 @@ class StateSpace:
     def nonstationary(self) -> Mask:
         """Which of x load on a unit root."""
         solution, mask = self.numerical.first_order, np.zeros(len(self.loading), dtype=bool)
-        if solution.powers is None:
+        if not solution.stationary:
             mask[: len(self.variables)] = nonstationary(solution, self.split)[self.variables]
         return mask
 
@@ -211,7 +211,7 @@ class StateSpace:
         """Positive series with a unit root whose data lie far from where the model was made linear."""
         steady, solution = self.numerical.steady, self.numerical.first_order
         positive = steady.system.positive[self.variables] & ~steady.geometric[self.variables]
-        if solution.powers is not None or steady.system.linear or not positive.any():
+        if solution.stationary or steady.system.linear or not positive.any():
             return []
         observations, found = filter_input.observations, []
         for index in np.flatnonzero(positive & self.nonstationary[: len(positive)]):

@@ -15,14 +15,14 @@ from scipy.linalg import lapack
 
 from dualfx.arrays import Floats, Indices
 from dualfx.assembly.compiled import CompiledSystem
-from dualfx.filtering.batches import core_states
+from dualfx.assembly.core import core_of
 from dualfx.gradients.stein import solve_stein
 from dualfx.solvers.perturbation.first_order import FirstOrder
 
 
 def reverse_first_order(compiled: CompiledSystem, solution: FirstOrder, rule_bar: Floats) -> Floats:
     """The adjoint of each of the equations' derivatives, from that of [transition impact]."""
-    layout, model, core = compiled.companion, solution.model, core_states(compiled)[0]
+    layout, model, core = compiled.companion, solution.model, core_of(compiled.companion).states
     rule, width = np.hstack([solution.transition, solution.impact]), rule_bar.shape[1]
     sides = np.zeros((layout.size, width + len(layout.led)), order="F")
     sides[:, :width], sides[layout.led, width + np.arange(len(layout.led))] = rule_bar, 1

@@ -61,7 +61,7 @@ def reverse_filter(run: KernelPass, transition: Floats, impact: Floats, covarian
     deviations, noise = np.empty(len(batches.columns)), np.empty(len(batches.columns))
     on_state, on_shocks, shock_covariance = [], [], np.zeros_like(covariance)
     for number, pattern in enumerate(batches.patterns):
-        opening, unit_shocks = np.array(openings[number][::-1]), run.factored[number].on_shocks
+        opening, unit_shocks = np.array(openings[number][::-1]), pattern.on_shocks(run.on_shocks)
         loading, twice_joint, deviations[pattern.observations], noise[pattern.observations] = _of_pattern(
             gains[number], after[number], before[number], opening, run.padding[pattern.opening], run.mixtures
         )

@@ -35,6 +35,8 @@ PERCENT = Display(100, "% deviation from steady state", relative=True)
 
 def finite_number(name: str, value: object) -> float:
     """`value` as a float, or an error that names what it was meant for."""
+    if isinstance(value, float) and abs(value) < 1e308:  # the usual case, at a fifth of the cost
+        return float(value)
     number: Any = value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
     is_number = isinstance(number, numbers.Real) and not isinstance(number, bool)
     if not (is_number and abs(number) < 1e308):

@@ -83,7 +83,7 @@ def warn_of_idle_input(space: StateSpace, filter_input: FilterInput) -> None:
     timeline = filter_input.timeline
     if early := [date for date in filter_input.shock_scale if date < timeline.first]:
         warn(f"shock_scale has no effect at {timeline.name(min(early))}, before the data begin.")
-    if space.numerical.first_order.powers is not None:
+    if space.numerical.first_order.stationary:
         return
     if far := space.far_from_their_level(filter_input):
         warn(

@@ -15,8 +15,8 @@ from dualfx.filtering.estimates import estimate
 from dualfx.filtering.filter_input import FilterInput, gather
 from dualfx.filtering.forecasting import shocks_needed, steered_forecast
 from dualfx.filtering.kalman import Filter
-from dualfx.filtering.likelihood import log_likelihood
-from dualfx.filtering.observations import TableLike, as_frame
+from dualfx.filtering.likelihood import filtered
+from dualfx.filtering.observations import TableLike, as_frame, missing_columns
 from dualfx.filtering.options import FilterOptions as FilterOptions
 from dualfx.filtering.options import Initialization, InitialState, options_among, suggesting_keywords
 from dualfx.filtering.plans import Names, planned
@@ -109,6 +109,7 @@ class Solution(Dynamics):
         return result
 
     @suggesting_keywords
+    @one_blas_thread
     def log_likelihood(
         self,
         data: TableLike,
@@ -132,7 +133,7 @@ class Solution(Dynamics):
         float
             By default from a stationary start that is diffuse in the unit roots.
         """
-        return log_likelihood(self._numerical, self._gather(data, options_among(locals()))[1])
+        return filtered(*self._gather(data, options_among(locals())))[0]
 
     @suggesting_keywords
     def log_likelihood_gradient(
@@ -482,7 +483,7 @@ class Solution(Dynamics):
             warn(self._data_caution)
         filter_input = gather(self._numerical.system, self._frequency, data, **self._with_own_errors(options))
         stated = _stated_errors(options)
-        if idle := stated and [name for name in stated if name not in as_frame(data)]:
+        if idle := stated and missing_columns(data, stated):
             warn(
                 f"The measurement error of {listing(idle)} has no effect, since the data have no such column."
             )

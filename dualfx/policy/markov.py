@@ -19,7 +19,7 @@ from dualfx.errors import SolveError
 from dualfx.policy.conditions import OptimalityConditions
 from dualfx.solvers.perturbation.first_order import FirstOrder
 from dualfx.solvers.perturbation.linear_model import LinearModel
-from dualfx.solvers.perturbation.roots import is_stable, vanishing_powers
+from dualfx.solvers.perturbation.roots import is_stable
 from dualfx.solvers.scaling import balance
 
 MOST_STEPS = 20_000
@@ -76,4 +76,4 @@ def as_first_order(model: LinearModel, rule: Floats) -> FirstOrder | None:
     transition, impact = np.hsplit(solved, [len(states)])
     if not is_stable(np.linalg.eigvals(transition[states])).all():
         return None
-    return FirstOrder(model, transition, impact, states, vanishing_powers(transition[states]))
+    return FirstOrder.of(model, transition, impact)

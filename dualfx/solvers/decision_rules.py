@@ -77,7 +77,7 @@ class DecisionRule:
 
     @cached_property
     def _nonstationary(self) -> Mask:
-        if self.first.powers is not None:
+        if self.first.stationary:
             return np.zeros(self.count, dtype=bool)
         return nonstationary(self.first, split_roots(self.first.transition[self.first.states]))[: self.count]
 

@@ -1,6 +1,7 @@
 """Formulas outside a model's equations, compiled with their derivatives and evaluated on its solutions."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -79,10 +80,10 @@ class SlotFormulas:
         """The slots' linear response (slot, date) to shocks at date 0. Only the rows of dated slots mean anything."""
         rule, variables, dates = numerical.first_order, len(numerical.system.variables), periods + self.leads
         first = rule.impact.dot(impulse)
-        states, powers = first[rule.states][None], list(rule.powers or [rule.transition[rule.states]])
-        while len(states) < dates - 1:  # s[t + k] = T^k s[t] doubles the dates that are known
-            power = powers.pop(0)
-            states, powers = np.concatenate([states, states.dot(power.T)]), powers or [power.dot(power)]
+        states, transition = np.empty((dates, len(rule.states))), rule.transition[rule.states]
+        states[0] = first[rule.states]
+        for before, after in pairwise(states):
+            transition.dot(before, after)
         table = np.zeros((variables + len(numerical.values), self.lags + dates))
         table[:variables, self.lags] = first[:variables]
         table[:variables, self.lags + 1 :] = rule.transition[:variables].dot(states[: dates - 1].T)

@@ -96,10 +96,10 @@ class NumericalModel:
 
     @cached_property
     def _shock_constants(self) -> dict[str, float]:
-        program = self.compiled.shock_constants
-        self.compiled.require_values(self.values, program)
-        names = [constant.name for constant in self.system.constants if constant.kind != "parameter"]
-        return dict(zip(names, program(self.steady.slots, self.values).tolist(), strict=True))
+        compiled = self.compiled
+        compiled.require_values(self.values, compiled.shock_constants)
+        found = compiled.shock_constants(self.steady.slots, self.values)
+        return dict(zip(compiled.shock_constant_names, found.tolist(), strict=True))
 
     @cached_property
     def shock_std(self) -> Floats:
@@ -115,9 +115,9 @@ class NumericalModel:
         """The lower Cholesky factor of the shocks' correlation, in their order of declaration."""
         index = self.system.shock_index
         remaining = np.eye(len(index))
-        pairs = [constant for constant in self.system.constants if constant.shocks]
-        if not pairs:
+        if len(self.compiled.shock_constant_names) == len(index):
             return remaining
+        pairs = [constant for constant in self.system.constants if constant.shocks]
         for pair in pairs:
             first, second = (index[name] for name in pair.shocks)
             if self.shock_std[first] and self.shock_std[second]:

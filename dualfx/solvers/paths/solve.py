@@ -64,7 +64,7 @@ def solve_path(numerical: NumericalModel, events: Events, periods: int) -> Path:
     past = history(early, late, events.start, events.at)
     with np.errstate(all="ignore"):
         tails = {late: _tail(late, changed=late is not early)}
-    unit_roots = late.numerical.first_order.powers is None
+    unit_roots = not late.numerical.first_order.stationary
     solved = max(periods, max(dates) + 1) if unit_roots else periods  # all news then moves the destination
     news = sorted(date for date in dates if date < solved)
     current = None

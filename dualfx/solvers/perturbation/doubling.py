@@ -19,35 +19,63 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from dualfx.arrays import Floats, Indices
+from dualfx.arrays import Floats
 from dualfx.solvers.perturbation.linear_model import LinearModel
 from dualfx.solvers.perturbation.roots import is_stable, vanishing_powers
+from dualfx.solvers.perturbation.sparsity import Sparsity
 
 MOST_DOUBLINGS = 14  # enough while the stable and the unstable roots are 0.2% apart
 RESIDUAL = 2e-14  # relative to the largest coefficient of the solution
 CONDITION = 1e9  # beyond this, QZ keeps more digits
+LARGEST = 1e5  # coefficient on a state, likewise
 
 
 class Doubled(NamedTuple):
     transition: Floats
     impact: Floats
-    powers: list[Floats] | None
+    powers: list[Floats] | None  # of the core states' transition
 
 
-def solve_by_doubling(model: LinearModel, known: Floats, feedback: Indices) -> Doubled | None:
+def solve_by_doubling(model: LinearModel, known: Floats) -> Doubled | None:
     """The solution, from the `known` rule of the led variables at other values; None in any doubt.
 
-    Only the states at the places `feedback` can be in that rule.
+    The core is solved first, and the variables that report on it follow by substitution.
     """
-    lagged, led = model.layout.lagged, model.layout.led
-    forward = np.flatnonzero(model.lead.any(axis=1))
-    lead = model.lead[forward]
+    sparse = model.sparse
+    now, causes, lead = sparse.core_first(model.coefficients)
+    size, n, known = sparse.core.size, len(sparse.lagged), known.take(sparse.core.states, 1)
+    k = n + len(sparse.shocks)
+    found = _solve_core(np.asfortranarray(now[:size, :size]), causes[:size, :k], lead[:size], known, sparse)
+    if found is None:
+        return None
+    rules, powers = found
+    if size < len(now):
+        if not np.abs(now.diagonal()[size:]).min() > 1 / CONDITION:
+            return None
+        sides, expected = -causes[size:], rules[sparse.led, :n].dot(rules[sparse.lagged])
+        sides[:, :k] -= now[size:, :size].dot(rules) + lead[size:].dot(expected)
+        whole = np.zeros(causes.shape, order="F")
+        whole[:size, :k], whole[size:] = rules, blas.dtrsm(1.0, now[size:, size:], sides, lower=1)
+        transition, impact = whole.T[sparse.state_order].T, whole[:, n:k]
+        if not (np.abs(transition).max() < LARGEST and np.isfinite(impact).all()):
+            return None
+        return Doubled(transition[sparse.variable_order], impact[sparse.variable_order], powers)
+    return Doubled(np.ascontiguousarray(rules[:, :n]), np.ascontiguousarray(rules[:, n:]), powers)
+
+
+def _solve_core(
+    now: Floats, causes: Floats, lead: Floats, known: Floats, sparse: Sparsity
+) -> tuple[Floats, list[Floats] | None] | None:
+    """The rules on the states and the shocks, and the vanishing powers of the states' transition."""
+    lagged, led, feedback = sparse.lagged, sparse.led, sparse.feedback
+    forward = np.flatnonzero(lead.any(axis=1))
+    lead = lead[forward]
     known = lead.dot(known)
-    (m, n), k = known.shape, len(lagged) + model.impact.shape[1]
-    matrix = model.now.copy(order="F")
+    (m, n), k = known.shape, causes.shape[1]
+    matrix = now.copy(order="F")
     matrix[forward[:, None], lagged] += known
     sides = np.zeros((len(matrix), k + m), order="F")
-    sides[:, :n], sides[:, n:k], sides[forward, np.arange(k, k + m)] = model.lag, model.impact, 1
+    sides[:, :k], sides[forward, np.arange(k, k + m)] = causes, 1
     norm = lapack.dlange("1", matrix)  # type: ignore[call-arg]
     factors, _, solved, failed = lapack.dgesv(matrix, -sides, overwrite_a=1, overwrite_b=1)
     if failed or not lapack.dgecon(factors, norm)[0] > 1 / CONDITION:
@@ -61,18 +89,18 @@ def solve_by_doubling(model: LinearModel, known: Floats, feedback: Indices) -> D
         *_, gap, failed = lapack.dgesv(np.eye(m) - X.dot(Y), X.dot(next_states))
         solved = blas.dgemm(1.0, solved[:, k:].copy(order="F"), gap, 1.0, solved, overwrite_c=1)
     terms, states, rules = lead.dot(solved[led]), solved[lagged, :k], solved[:, :k]
-    residual = blas.dgemm(1.0, model.now, rules, 1.0, sides[:, :k], overwrite_c=1)
+    residual = blas.dgemm(1.0, now, rules, 1.0, sides[:, :k], overwrite_c=1)
     residual[forward] += terms[:, :n].dot(states)
     largest = np.abs(rules).max(axis=0)  # by column, since shocks come in any units
     largest[:n] = largest[:n].max()
-    if failed or not (largest[0] < 1e5 and (np.abs(residual) <= RESIDUAL * largest).all()):
+    if failed or not (largest[0] < LARGEST and (np.abs(residual) <= RESIDUAL * largest).all()):
         return None
     # The model's finite roots are those of the transition, and the reciprocals of those of g's response to g[+1].
     transition = np.ascontiguousarray(states[:, :n])
     powers = vanishing_powers(transition)
     if (m and not _spectral_radius(terms[:, k:]) < 1 - 1e-5) or (powers is None and not _stable(transition)):
         return None
-    return Doubled(np.ascontiguousarray(rules[:, :n]), np.ascontiguousarray(rules[:, n:]), powers)
+    return rules, powers
 
 
 def _doubled(E: Floats, Y: Floats, X: Floats, F: Floats) -> Floats | None:

@@ -12,12 +12,12 @@ from scipy.linalg import lapack
 from dualfx.arrays import Floats, Indices
 from dualfx.assembly.companion import Companion
 from dualfx.assembly.compiled import CompiledSystem
+from dualfx.assembly.core import core_of
 from dualfx.errors import SolveError, listing
 from dualfx.solvers.perturbation.diagnosis import instability, singularity
 from dualfx.solvers.perturbation.doubling import solve_by_doubling
 from dualfx.solvers.perturbation.linear_model import LinearModel, linearize
 from dualfx.solvers.perturbation.roots import is_stable, vanishing_powers
-from dualfx.solvers.perturbation.sparsity import sparsity_of
 from dualfx.solvers.steady.steady_state import SteadyState
 from dualfx.solvers.threads import one_blas_thread
 
@@ -33,7 +33,26 @@ class FirstOrder:
     transition: Floats
     impact: Floats
     states: Indices
-    powers: list[Floats] | None  # the states' vanishing powers; None with a root on or very near the circle
+    core_powers: list[Floats] | None  # the vanishing powers of the core states' transition
+
+    @classmethod
+    def of(cls, model: LinearModel, transition: Floats, impact: Floats) -> "FirstOrder":
+        states, core = model.layout.lagged, core_of(model.layout).states
+        return cls(
+            model, transition, impact, states, vanishing_powers(transition[states[core]].take(core, 1))
+        )
+
+    @property
+    def stationary(self) -> bool:
+        """False with a root on or very near the circle. The states outside the core have only roots of zero."""
+        return self.core_powers is not None
+
+    @cached_property
+    def powers(self) -> list[Floats] | None:
+        """The vanishing powers of all the states' transition."""
+        if not self.stationary or len(core_of(self.model.layout).states) == len(self.states):
+            return self.core_powers
+        return vanishing_powers(self.transition[self.states])
 
     @property
     def scale(self) -> Floats:
@@ -74,7 +93,7 @@ def solve_first_order(
         if near:
             known, stretch = near.transition[layout.led], near.scale / model.scale
             known = known * stretch[layout.led, None] / stretch[layout.lagged]
-            found = solve_by_doubling(model, known, sparsity_of(compiled).feedback)
+            found = solve_by_doubling(model, known)
             if found:
                 return FirstOrder(model, found.transition, found.impact, layout.lagged, found.powers)
         return _by_schur(compiled, model)
@@ -94,7 +113,7 @@ def _by_schur(compiled: CompiledSystem, model: LinearModel) -> FirstOrder:
             f"The first-order solution cannot be computed accurately, above all for {worst}: the model is nearly "
             "singular at these values. Look for equations that nearly repeat each other, or extreme parameters."
         )
-    return FirstOrder(model, transition, impact, layout.lagged, vanishing_powers(transition[layout.lagged]))
+    return FirstOrder.of(model, transition, impact)
 
 
 def _reciprocal_condition(matrix: Floats) -> float:

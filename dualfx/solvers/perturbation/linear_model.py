@@ -1,6 +1,7 @@
 """A model's derivatives at its steady state, as four well-scaled matrices."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from dualfx.arrays import Floats
 from dualfx.assembly.companion import Companion
 from dualfx.assembly.compiled import CompiledSystem
 from dualfx.errors import SolveError, listing
-from dualfx.solvers.perturbation.sparsity import sparsity_of
+from dualfx.solvers.perturbation.sparsity import Sparsity, sparsity_of
 from dualfx.solvers.scaling import balance
 from dualfx.solvers.steady.steady_state import SteadyState
 
@@ -20,13 +21,33 @@ class LinearModel:
     """`lag y[-1][lagged] + now y + lead y[+1][led] + impact e = 0`, for deviations y in units of `scale`."""
 
     layout: Companion
-    now: Floats
-    lag: Floats
-    impact: Floats
-    lead: Floats
+    sparse: Sparsity
+    coefficients: Floats  # those that can be other than zero
     scale: Floats
     weights: Floats  # that the equations were multiplied by
     sizes: Floats  # that the scale was chosen from: of variables, shocks, and scaled rows and columns
+
+    @cached_property
+    def _matrices(self) -> list[Floats]:
+        whole = np.zeros(self.sparse.shape)
+        whole.put(self.sparse.cells, self.coefficients)
+        return [whole[part].T for part in self.sparse.parts]
+
+    @property
+    def now(self) -> Floats:
+        return self._matrices[0]
+
+    @property
+    def lag(self) -> Floats:
+        return self._matrices[1]
+
+    @property
+    def impact(self) -> Floats:
+        return self._matrices[2]
+
+    @property
+    def lead(self) -> Floats:
+        return self._matrices[3]
 
     def at(self, root: float) -> Floats:
         """The characteristic matrix, which is singular at the model's roots."""
@@ -62,11 +83,8 @@ def linearize(compiled: CompiledSystem, steady: SteadyState, near: LinearModel |
         )
         magnitudes = np.abs(scaled) * sparse.dynamic
         sums = np.bincount(sparse.rows, magnitudes, size), np.bincount(sparse.columns, magnitudes, size)
-        whole = np.zeros(sparse.shape)
-        whole.put(sparse.cells, scaled)
-        now, lag, impact, lead = (whole[part].T for part in sparse.parts)
         sizes = np.concatenate([typical, shocks, *sums])
-        return LinearModel(compiled.companion, now, lag, impact, lead, scale, weights, sizes)
+        return LinearModel(compiled.companion, sparse, scaled, scale, weights, sizes)
 
     if near:
         model = in_units(near.weights, near.scale)

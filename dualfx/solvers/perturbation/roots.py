@@ -37,10 +37,10 @@ def vanishing_powers(matrix: Floats) -> list[Floats] | None:
     powers: list[Floats] = []
     for _ in range(21):
         size = np.vdot(matrix, matrix)
-        if size < 1e-18:
-            return powers
         if not size < 1e12:
             break
-        powers.append(matrix)
+        powers += [matrix] * bool(size >= 1e-18)
+        if size < 1e-9:  # the next size is at most the square of this one
+            return powers
         matrix = matrix.dot(matrix)
     return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from dualfx.arrays import Floats, Indices, Mask
 from dualfx.assembly.compiled import CompiledSystem
+from dualfx.assembly.core import core_of
 
 
 class Sparsity:
@@ -21,8 +22,12 @@ class Sparsity:
         The model's variable behind each column; -1 for a shock's helper.
     shocks
         Each shock's place among the structure's shock constants.
+    core, lagged, led
+        The model's core, and the places among its variables of its states and of the led variables.
     feedback
-        The places, among the states, of those that can move a led variable.
+        The places, among the core's states, of those that can move a led variable.
+    variable_order, state_order
+        Where each variable and each state lies in the order of `core_first`.
     """
 
     def __init__(self, compiled: CompiledSystem) -> None:
@@ -46,13 +51,29 @@ class Sparsity:
         )
         kinds = [constant.kind for constant in system.constants if constant.kind != "parameter"]
         self.shocks = np.flatnonzero([kind == "shock" for kind in kinds])
-        self.feedback = np.flatnonzero(self._core(size, layout.led)[layout.lagged])
+
+        self.core = core = core_of(layout)
+        self.variable_order = place = np.argsort(core.columns)
+        self.lagged, self.led = place[layout.lagged[core.states]], place[layout.led]
+        self.feedback = np.flatnonzero(self._feeding_back(size, layout.led)[layout.lagged[core.states]])
+        others = np.setdiff1d(np.arange(states), core.states)
+        causes = np.concatenate([core.states, states + np.arange(shocks), others])
+        self.state_order = np.argsort(causes)[:states]
+        order = np.concatenate([core.columns, size + causes, np.arange(size + len(causes), len(kept))])
+        self._core_cells = np.argsort(order)[narrow[wide]] * size + np.argsort(core.rows)[self.rows]
 
     def coefficients(self, derivatives: Floats) -> Floats:
         return np.concatenate([derivatives[self._entries], self._links])
 
-    def _core(self, size: int, led: Indices) -> Mask:
-        """True for the variables that remain once those that only report on others are peeled off."""
+    def core_first(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        """`now`, the columns of the core's states, the shocks and the other states, and `lead`, in the core's order."""
+        whole = np.zeros(self.shape)
+        whole.put(self._core_cells, coefficients)
+        size, width = self.shape[1], self.parts[-1].start
+        return whole[:size].T, whole[size:width].T, whole[width:].T
+
+    def _feeding_back(self, size: int, led: Indices) -> Mask:
+        """True for the variables that remain once those that only report on others, or sum them, are peeled off."""
         holds = np.zeros((size, size), dtype=bool)
         holds[self.rows[self.dynamic], self.columns[self.dynamic]] = True
         while len(reporting := np.setdiff1d(np.flatnonzero(holds.sum(axis=0) == 1), led)):

@@ -10,6 +10,7 @@ Steps u, of shape (regular unknowns,), are relative: in logs for positive unknow
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -50,9 +51,13 @@ class BranchPoint:
         return part * self.weights[:, None] * self._typical
 
     @cached_property
-    def inverse(self) -> Floats:
+    def _lu(self) -> tuple[Floats, Any]:
         factors, pivots, singular = lapack.dgetrf(self.jacobian)
-        return np.full_like(factors, np.nan) if singular else lapack.dgetri(factors, pivots)[0]  # type: ignore[no-any-return]
+        return np.full_like(factors, np.nan) if singular else factors, pivots
+
+    @cached_property
+    def inverse(self) -> Floats:
+        return np.asarray(lapack.dgetri(*self._lu)[0])
 
     @cached_property
     def curved(self) -> Mask:
@@ -91,7 +96,8 @@ class BranchPoint:
             after = other.residuals(point + (other.guess - system.guess) * self._free)
         else:
             after = system.residuals(point, nearby)
-        return self.correction.dot(after - self._residuals) / DIFFERENCE  # type: ignore[no-any-return]
+        change = (self._residuals - after)[self.rows] * self.weights
+        return np.asarray(lapack.dgetrs(*self._lu, change)[0]) / DIFFERENCE
 
     @cached_property
     def _residuals(self) -> Floats:
