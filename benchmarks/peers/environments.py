@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 REQUIREMENTS = {
-    "gEconpy": "gEconpy==2.4.0",
+    "gEconpy": "gEconpy==2.4.0 nutpie==0.16.11",
     "irispie": "irispie==0.68.4",
     "puremacro": "puremacro==5.7.1",
     "dsgelab": "dsgelab[symbolic]==0.5.0",
@@ -45,7 +45,7 @@ def interpreter(peer: str, folder: Path, python: Path | None) -> Path:
     if not installed.exists():
         print(f"Installing {REQUIREMENTS[peer]} in {home}", file=sys.stderr)
         subprocess.run([python or _recent_python(), "-m", "venv", home], check=True)
-        subprocess.run([own, "-m", "pip", "install", "--quiet", REQUIREMENTS[peer]], check=True)
+        subprocess.run([own, "-m", "pip", "install", "--quiet", *REQUIREMENTS[peer].split()], check=True)
         installed.touch()
     return own
 

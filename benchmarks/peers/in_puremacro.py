@@ -1,13 +1,16 @@
 """The benchmarks' tasks in puremacro. This runs in its own environment."""
 
+import time
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 from jobs import median_over, serve
-from puremacro.dsge import load_mod
+from puremacro.dsge import load_mod, nuts_sample
 from puremacro.dsge._gradients import log_posterior_and_gradient
 from puremacro.dsge.build import _make_observation_eq
 from puremacro.dsge.estimate import _make_neg_log_posterior
-from puremacro.dsge.priors import log_prior
+from puremacro.dsge.priors import log_prior, param_bounds
 
 
 def loaded(job: dict):
@@ -16,12 +19,16 @@ def loaded(job: dict):
     return load_mod(job["mod"].replace("model(linear);", given + "model(linear);"))
 
 
-def likelihood(job: dict) -> dict:
-    """The function that its samplers call."""
+def posterior(job: dict):
+    """The negative log posterior that its samplers call, and its priors."""
     model, data = loaded(job), pd.DataFrame(job["data"])
-    priors = model._estimated_params.priors()
-    space = _make_observation_eq(model, model._estimated_params.specs, list(data))
-    negative = _make_neg_log_posterior(data.to_numpy(), space, priors, list(priors), None)
+    priors, specs = model._estimated_params.priors(), model._estimated_params.specs
+    space = _make_observation_eq(model, specs, list(data), measurement_error=job.get("errors") or None)
+    return _make_neg_log_posterior(data.to_numpy(), space, priors, list(priors), None), priors
+
+
+def likelihood(job: dict) -> dict:
+    negative, priors = posterior(job)
 
     def work(draw: dict) -> float:
         values = {name: draw[name.removeprefix("SE_")] for name in priors}
@@ -42,5 +49,25 @@ def gradient(job: dict) -> dict:
     return {"seconds": median_over(work, job["draws"]), "count": len(priors)}
 
 
+def nuts(job: dict) -> dict:
+    """Two minutes of its sampler from the first of `draws`, with the differences that its `estimate` would take."""
+    (negative, priors), times = posterior(job), []
+    start, variances = (
+        np.array([table[name.removeprefix("SE_")] for name in priors])
+        for table in (job["draws"][0], job["variances"])
+    )
+    value = float(-negative(start) - log_prior(dict(zip(priors, start, strict=True)), priors))
+
+    def density(values: np.ndarray) -> float:
+        times.append(time.process_time())
+        if times[-1] - times[0] > 120:
+            raise TimeoutError
+        return float(-negative(values))
+
+    with suppress(TimeoutError):
+        nuts_sample(density, start, job["count"], 1, mass_matrix_diag=variances, bounds=param_bounds(priors))
+    return {"seconds": times[-1] - times[0], "value": value, "steps": len(times) / (2 * len(start) + 1)}
+
+
 if __name__ == "__main__":
-    serve(likelihood, gradient)
+    serve(likelihood, gradient, nuts)

@@ -7,11 +7,20 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import dualfx
-from dualfx import Block, Eq, Model, Parameter, Shock, Variable, log
+from dualfx import Block, Eq, Input, Model, Parameter, Shock, Variable, log
+from dualfx.assembly.core import core_of
 from dualfx.filtering.likelihood import log_likelihood
 from dualfx.solvers.perturbation import diagnosis, first_order
 from dualfx.solvers.steady import steady_state
-from tests.plain import filter_input_of, iran_case, nearby, new_keynesian, plain_numerical_model
+from tests.plain import (
+    annual_case,
+    filter_input_of,
+    iran_case,
+    nearby,
+    new_keynesian,
+    plain_likelihood,
+    plain_numerical_model,
+)
 
 
 def outcome(numerical):
@@ -183,3 +192,52 @@ def test_a_sampler_finds_a_steady_state_far_from_the_anchor(rho):
 def test_a_sampler_finds_drift_where_the_anchor_had_none():
     steady = Model([Fold(drift=1.0, rho=1.0)])._numerical.with_values({"drift": 2.0}, thorough=False).steady
     assert steady.growth == pytest.approx([np.log(2)])
+
+
+class Reports(Block):
+    """Variables that feed nothing back: they read lags, a lead, a shock and each other."""
+
+    gap, inflation, rate, e_cost = Input(), Input(), Input(), Input()
+    past, surprise, index = Variable(), Variable(), Variable()
+    weight = Parameter(2.0)
+
+    of_lags = Eq(weight * past, weight * gap[-6] + weight * rate[-3])
+    of_a_lead = Eq(surprise, inflation[+1] - 3 * past[-2] + past + e_cost)
+    of_reports = Eq(2 * index, surprise[-4] - surprise + weight * past)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_reports_on_the_core_follow_from_it_without_qz(seed, monkeypatch):
+    model = new_keynesian().add(Reports())
+    model.solve()
+    assert len(core_of(model._numerical.compiled.companion).states) == 2
+    other = nearby(model, ["rho", "slope", "weight"], np.random.default_rng(seed), 0.3)
+    with monkeypatch.context() as patch:
+        forbid(patch, first_order, "_by_schur")
+        other.solve()
+    assert assert_same_outcome(other) is None
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ({"weight": 0}, dualfx.SolveError),
+        ({"weight": 1e12}, None),
+        ({"rho": 1}, None),
+        ({"rho": 1.01}, dualfx.ExplosiveError),
+        ({"response": 0.99}, dualfx.IndeterminateError),
+    ],
+)
+def test_a_core_with_reports_has_the_plain_outcome(values, expected):
+    assert assert_same_outcome(new_keynesian().add(Reports()).with_parameters(**values)) is expected
+
+
+@pytest.mark.parametrize("make", [dualfx.iran, dualfx.oil_exporter])
+def test_the_oil_models_with_annual_series_are_re_solved_without_qz(make, monkeypatch):
+    model, data, options = annual_case(make())
+    other = nearby(model, ["beta", "xi", "kappa", "rho_oil"], np.random.default_rng(2), 0.05)
+    with monkeypatch.context() as patch:
+        forbid(patch, first_order, "_by_schur")
+        found = other.solve().log_likelihood(data, **options)
+    assert assert_same_outcome(other) is None
+    assert found == pytest.approx(plain_likelihood(other, data, **options), abs=1e-8)
