@@ -31,7 +31,8 @@ from tests.conftest import ROOT
 from tests.estimation.models import autoregression
 
 app = typer.Typer(help=__doc__)
-DEFAULTS = {"metropolis": {"draws": 5000, "warmup": 2500}, "nuts": {"draws": 1000, "warmup": 200}}
+# For each chain. Metropolis needs five times its default to converge.
+SIZES = {"metropolis": {"draws": 25_000, "warmup": 2500}, "nuts": {"draws": 1000, "warmup": 200}}
 
 
 def example(module: str):
@@ -82,11 +83,12 @@ def gradients(
     if earlier:
         factors = near(dict.fromkeys(priors, 1.0), count)
         job = job_for("exporter", annual, **errors) | {"task": "likelihood", "draws": factors}
-        then, now = (environments.run(own, "dualfx", job) for own in (earlier, Path(sys.executable)))
-        print(
-            f"Exporter by the public calls: {now['seconds'] * 1e3:.2f} ms with {now['variables']} variables; "
-            f"earlier {then['seconds'] / now['seconds']:.1f} times that with {then['variables']}"
-        )
+        for _ in range(3):
+            then, now = (environments.run(own, "dualfx", job) for own in (earlier, Path(sys.executable)))
+            print(
+                f"Exporter by the public calls: {now['seconds'] * 1e3:.2f} ms with {now['variables']} variables; "
+                f"earlier {then['seconds'] / now['seconds']:.1f} times that with {then['variables']}"
+            )
     job = translations.for_geconpy(model) | translations.for_mod_readers(model, folder / MODEL_FILE)
     starts = {name: prior.start for name, prior in model.priors.items()}
     for peer, calls in {"puremacro": 4, "gEconpy": count}.items() if with_peers else ():
@@ -108,7 +110,7 @@ def draws(
     chains: int = 4,
     share: float = 1.0,
 ) -> None:
-    """The mode, and NUTS against Metropolis, with this share of the default draws and the warm-up counted."""
+    """The mode, and NUTS against Metropolis, with this share of the draws and the warm-up counted."""
     (model, data), iran = smets_wouters(folder), example("iran_data")
     observed = job_for("iran", iran.iran_observables(data_folder), measurement_error=iran.MEASUREMENT_ERROR)
     cases = {
@@ -117,13 +119,14 @@ def draws(
     }
 
     def estimated(job: dict, python: Path, method: str) -> tuple[dict, pd.DataFrame, float]:
-        sizes = DEFAULTS[method] | {"draws": round(share * DEFAULTS[method]["draws"]), "chains": chains}
+        sizes = SIZES[method] | {"draws": round(share * SIZES[method]["draws"]), "chains": chains}
         found = environments.run(python, "dualfx", job | {"samplers": {method: sizes}})
         table, seconds = pd.DataFrame(found[method]["table"]), found[method]["seconds"]
         mode, size = found["mode"], table[["ess_bulk", "ess_tail"]].min().min()
         print(f"  mode {mode['peak']:.3f} in {mode['seconds']:.1f} s; {method} {sizes} in {seconds:.0f} s")
         print(
-            f"    smallest effective size {size:.0f} (bulk {table.ess_bulk.min():.0f}), R-hat {table.r_hat.max():.3f}",
+            f"    smallest effective size {size:.0f} (bulk {table.ess_bulk.min():.0f}), R-hat {table.r_hat.max():.3f}, "
+            f"{found['megabytes']:.0f} MB",
             flush=True,
         )
         return mode, table, size / seconds

@@ -1,11 +1,13 @@
-"""The time and memory of a whole Smets-Wouters estimation, and two workers against one.
+"""The time and memory of a whole estimation, and two workers against one.
 
-    python -m benchmarks.sampling DSGE_MOD_FOLDER [--draws 100000] [--scaling-draws 20000]
+    python -m benchmarks.sampling DSGE_MOD_FOLDER [--draws 100000] [--scaling-draws 20000] [--method nuts]
+    python -m benchmarks.sampling DATA_FOLDER --exporter --method nuts --draws 4000 --scaling-draws 400
 
 The folder is a copy of github.com/JohannesPfeifer/DSGE_mod. The first run has two workers and the default settings:
 it finds the mode, checks identification, warms up four chains and keeps `--draws` draws in all. Memory is the peak
-sum of the resident sets of this process and its workers. Those chains are then extended by `--scaling-draws`, once
-with one worker and once with two. It needs psutil.
+sum of the resident sets of this process and its workers, which counts shared libraries in each. Those chains are then
+extended by `--scaling-draws`, once with one worker and once with two. `--exporter` estimates the rationed exporter on
+Iran's data instead. It needs psutil.
 """
 
 import shutil
@@ -21,7 +23,9 @@ import psutil
 import typer
 
 import dualfx
+from benchmarks.estimation import example
 from benchmarks.smets_wouters_posterior import smets_wouters
+from dualfx.blocks.exporter.observables import Observables
 
 CHAINS = 4
 
@@ -44,14 +48,31 @@ def watching_memory() -> Iterator[list[int]]:
         done.set()
 
 
-def main(folder: Path, draws: int = 100_000, scaling_draws: int = 20_000) -> None:
+def main(
+    folder: Path,
+    draws: int = 100_000,
+    scaling_draws: int = 20_000,
+    method: str = "metropolis",
+    exporter: bool = False,
+) -> None:
     warnings.simplefilter("ignore", dualfx.DualfxWarning)  # the summary repeats them
-    model, data = smets_wouters(folder)
+    if exporter:
+        source, model = example("exporter_data"), dualfx.oil_exporter().add(Observables())
+        data = source.exporter_observables(folder)
+        options = {"priors": example("exporter_priors").PRIORS, "measurement_error": source.MEASUREMENT_ERROR}
+    else:
+        (model, data), options = smets_wouters(folder), {}
 
     def timed(total: int, workers: int, checkpoint: Path) -> tuple[dualfx.Estimation, float]:
         began = time.perf_counter()
         result = model.estimate(
-            data, draws=total // CHAINS, chains=CHAINS, executor=workers, checkpoint=checkpoint
+            data,
+            method=method,
+            draws=total // CHAINS,
+            chains=CHAINS,
+            executor=workers,
+            checkpoint=checkpoint,
+            **options,
         )
         return result, time.perf_counter() - began
 

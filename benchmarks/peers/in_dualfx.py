@@ -1,5 +1,6 @@
 """The benchmarks' tasks in any version of dualfx, through calls that all versions have."""
 
+import resource
 import time
 import warnings
 from importlib import import_module
@@ -44,7 +45,7 @@ def estimate(job: dict) -> dict:
         result = model.estimate(data, priors, method=method, **sizes, **common)
         table = result.table().drop(columns="prior").to_dict()
         found[method] = {"seconds": time.process_time() - began, "peak": result.log_posterior, "table": table}
-    return found
+    return found | {"megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6}
 
 
 if __name__ == "__main__":

@@ -10,10 +10,8 @@ from dualfx.arrays import Floats
 from dualfx.assembly.operations import OPERATIONS
 from dualfx.assembly.tape import Instruction, Tape
 
-MANY_SOLVES = (
-    32  # of models with at least SMALL steps: a run that has made these is likely to make hundreds more
-)
-SMALL = 150
+# A run that has made this many solves, of models with at least SMALL steps, is likely to make hundreds more.
+MANY_SOLVES, SMALL = 32, 150
 _solves = 0
 
 

@@ -69,8 +69,10 @@ def maximize(function: Function, start: Floats) -> tuple[Floats, float]:
     for _ in range(12):
         if np.abs(slope).max() < _FLAT:
             break
-        probes = [probe(function, at, value, axis, PROBE * size) for axis, size in enumerate(scale)]
-        scale, changes = np.fmin([p.step / PROBE for p in probes], 1.0), np.array([p.changes for p in probes])
+        # Without the gradients, each of which holds a whole pass of the filter.
+        probes = [probe(function, at, value, axis, PROBE * size)[:2] for axis, size in enumerate(scale)]
+        steps, changes = map(np.array, zip(*probes, strict=True))
+        scale = np.fmin(steps / PROBE, 1.0)
         against_edge, before = np.isinf(changes).any(axis=1) & (changes.max(axis=1) <= 0), value
         at, value, slope = _bfgs(function, at, value, slope, scale * ~against_edge)
         if value - before < 1e-4:

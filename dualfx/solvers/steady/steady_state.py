@@ -31,7 +31,8 @@ def solve_steady_state(
             restarts = 8 if len(compiled.unknowns) < 150 else 2
             found = _as_stated(compiled, values) or from_guesses(compiled, values, restarts)
         else:
-            count_solve(compiled.linearization)
+            if not near.system.linear:  # whose few evaluations would not repay numba's 100 MB
+                count_solve(compiled.linearization)
             found = _from_near(near.system.with_values(values), near, thorough)
     require_valid(compiled, found.state.point)
     return found
