@@ -1,6 +1,7 @@
 """Reaching a hard path through easier ones: smaller disturbances, and bounds with round corners."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from dualfx.arrays import Floats
 from dualfx.errors import warn
@@ -13,13 +14,14 @@ SHORT_STRIDE = 1 / 16  # of the disturbance: when one this short is needed, a fo
 SHORTEST_STRIDE = 1 / 256
 MOST_STRIDES = 100
 FIRST_WIDTH = 0.2
+CROOKED = 0.4  # of a stride's `bend`, which is under 0.5 for one equation that only rises
 
 
 @dataclass(frozen=True)
 class Breakdown:
     """Continuation solved `share` of the disturbance with the table `last`, and `failed` just beyond it.
 
-    At a `fold` the branch of solutions turns back there.
+    At a `fold` the branch of solutions turns back there. `refused` is the largest share that solved but was refused.
     """
 
     share: float
@@ -27,15 +29,14 @@ class Breakdown:
     last: Floats
     failed: Attempt
     fold: bool = False
+    refused: float = 0.0
 
 
 def continuation(stack: Stack, origin: Floats, goal: Floats) -> Attempt | Breakdown:
     """Solve for the history and shocks of `goal`, starting from the table `origin`."""
     if not any(has_corners(regime.compiled) for regime in (stack.early, stack.late)):
-        found = _by_size(stack, origin, goal, careful=True)
-        return (
-            _on_another_branch(stack, goal, found) if isinstance(found, Breakdown) and found.fold else found
-        )
+        found = _by_size(stack, origin, goal, careful=True, bend=CROOKED)
+        return _on_another_branch(stack, origin, goal, found) if isinstance(found, Breakdown) else found
     direct = newton(stack, goal, patience=5)
     if direct.solved:
         return direct
@@ -47,15 +48,23 @@ def continuation(stack: Stack, origin: Floats, goal: Floats) -> Attempt | Breakd
     return found
 
 
-def _on_another_branch(stack: Stack, goal: Floats, end: Breakdown) -> Attempt | Breakdown:
-    attempt = newton(stack, goal)
-    if not attempt.solved:
-        return end
+def _on_another_branch(stack: Stack, origin: Floats, goal: Floats, end: Breakdown) -> Attempt | Breakdown:
+    attempt = newton(stack, goal) if end.fold else None
+    if not (attempt and attempt.solved):
+        found = _by_size(stack, origin, goal, careful=True) if end.refused > end.share else end
+        if isinstance(found, Breakdown):
+            return end if end.fold else found
+        attempt = found
+    ending, place = ("end at a fold, at", "on") if end.fold else ("can be followed only to", "perhaps on")
     warn(
-        f"The paths that start at the steady state end at a fold, at {end.share:.0%} of the disturbance. This one "
-        "solves the equations, but on another branch: it may be self-fulfilling, and others may exist."
+        f"The paths that start at the steady state {ending} {_percent(end.share)} of the disturbance. This one "
+        f"solves the equations, but {place} another branch: it may be self-fulfilling, and others may exist."
     )
     return attempt
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "less than 1%"
 
 
 def _sharpened(stack: Stack, attempt: Attempt) -> Attempt | None:
@@ -71,29 +80,38 @@ def _sharpened(stack: Stack, attempt: Attempt) -> Attempt | None:
     return None
 
 
-def _by_size(stack: Stack, origin: Floats, goal: Floats, *, careful: bool = False) -> Attempt | Breakdown:
-    """Move history and shocks from those of `origin` to those of `goal`, as fast as will solve."""
+def _by_size(
+    stack: Stack, origin: Floats, goal: Floats, *, careful: bool = False, bend: float = math.inf
+) -> Attempt | Breakdown:
+    """Move history and shocks from those of `origin` to those of `goal`, as fast as will solve.
+
+    A stride that solves but bends by more than `bend` is refused, since it may have leapt to another branch.
+    """
     homotopy = Homotopy(stack, origin, goal)
     before = last = Waypoint(0.0, homotopy.table(Waypoint(0.0, origin)))
-    stride, barrier, smooth = 1.0, 1.0, True
+    stride, barrier, smooth, refused = 1.0, 1.0, True, 0.0
     for _ in range(MOST_STRIDES):
         share, previous = min(last.share + stride, barrier), last.share - before.share
         guess = extended(before, last, min((share - last.share) / (previous or 1), 1))
         attempt = _at_share(homotopy, share, guess, careful=careful and stride > SHORT_STRIDE)
-        if attempt.solved and share == 1:
-            return attempt
-        if attempt.solved:
+        crooked = (
+            attempt.solved and bend < math.inf and homotopy.bend(last, Waypoint(share, attempt.table)) > bend
+        )
+        refused = max(refused, share * crooked)
+        if attempt.solved and not crooked:
+            if share == 1:
+                return attempt
             before, last = last, Waypoint(share, attempt.table)
             stride, barrier = 1.5 * (share - before.share), 1.0 if share == barrier else barrier
             continue
         stride, barrier = (share - last.share) / 3, share
         if smooth and last.share and stride < SHORT_STRIDE:
             if found := _around_folds(homotopy, before, last, attempt):
-                return found
+                return replace(found, refused=refused) if isinstance(found, Breakdown) else found
             smooth = False  # a corner, perhaps, which short strides can cross
-        if stride < SHORTEST_STRIDE:
+        if stride < SHORTEST_STRIDE * (max(last.share, SHORTEST_STRIDE**2) if refused > last.share else 1):
             break
-    return Breakdown(last.share, before.table, last.table, attempt)
+    return Breakdown(last.share, before.table, last.table, attempt, refused=refused)
 
 
 def _at_share(homotopy: Homotopy, share: float, guess: Waypoint, *, careful: bool = False) -> Attempt:
@@ -112,7 +130,7 @@ def _around_folds(
             attempt = _at_share(homotopy, 1.0, extended(points[-1], point, ratio))
             if attempt.solved and turn:
                 warn(
-                    f"This path lies beyond a fold at {peak(stack, *points[turn - 1 : turn + 2]):.0%} of the "
+                    f"This path lies beyond a fold at {_percent(peak(stack, *points[turn - 1 : turn + 2]))} of the "
                     "disturbance. Just below that size there are several paths, and above it the outcome jumps."
                 )
             return attempt if attempt.solved else None

@@ -59,6 +59,20 @@ class Homotopy:
     def residuals(self, point: Waypoint) -> Floats:
         return self.stack.residuals(self.table(point)) - (1 - point.share) * self.offset
 
+    def bend(self, first: Waypoint, second: Waypoint) -> float:
+        """The residual halfway between two solutions, over that of the first at the second's share.
+
+        Halfway is taken in logs or in levels for the positive variables, whichever fits better.
+        """
+        sizes, middle = self.stack.sizes(self.table(first)), extended(first, second, -0.5)
+        means = np.logaddexp(first.table, second.table) - np.log(2)
+        in_levels = Waypoint(middle.share, np.where(self.stack.columns.logged, means, middle.table))
+        whole, *halfway = (
+            float(np.linalg.norm(np.nan_to_num(self.residuals(point) / sizes, nan=np.inf)))
+            for point in (Waypoint(second.share, first.table), middle, in_levels)
+        )
+        return min(halfway) / max(whole, 1e-6)
+
 
 def extended(before: Waypoint, last: Waypoint, ratio: float) -> Waypoint:
     """The point on the secant, `ratio` times as far beyond the last as that is from the one before."""

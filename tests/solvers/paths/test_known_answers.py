@@ -198,6 +198,21 @@ def test_a_path_on_another_branch_is_told_of():
     assert x - x**2 + 0.02 * x**4 == pytest.approx(0.5, rel=1e-10)
 
 
+@pytest.mark.parametrize("size", [6.5, 15, 200, 3000])
+def test_a_leap_over_a_fold_is_told_of_however_large_the_shock(size):
+    """At 15, half of Newton's first step lands beside the far root."""
+    with pytest.warns(dualfx.DualfxWarning, match="branch|beyond a fold"):
+        x = float(small("x", "e", lambda x, e: [(x - x**2 + 0.02 * x**4, e)]).path(3, {"e": [size]}).x[0])
+    assert x - x**2 + 0.02 * x**4 == pytest.approx(size, rel=1e-10)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [3, 100, 3000])
+def test_a_steep_branch_without_a_fold_draws_no_warning(size):
+    x = small("x", "e", lambda x, e: [(exp(x) - 1, e)]).path(3, {"e": [size]}).x[0]
+    assert float(x) == pytest.approx(np.log1p(size), rel=1e-12)
+
+
 def test_a_path_beyond_two_folds_is_reached_and_told_of():
     """The left side rises to 0.636, falls back, and then rises for good."""
     with pytest.warns(dualfx.DualfxWarning, match="beyond a fold at (79|80)%"):
