@@ -21,8 +21,8 @@ def about_the_mode(table: pd.DataFrame, peaks: Peaks, spread: Floats, misfit: Se
         yield (
             f"The posterior has another peak, {-np.diff(peaks.log_posteriors)[0]:.3g} lower in log posterior, "
             f"where {table.index[index]} is {second[index]:.3g} and not {first[index]:.3g}. Standard errors "
-            "describe only the highest, and chains may keep to the one that holds most probability. "
-            "Choose between them with bounds on that prior, or use method='smc'."
+            "and the Laplace approximation describe only the highest, and a mean of draws may lie in the valley. "
+            "Look at the posterior's figure, and choose a side with bounds on that prior if only one makes sense."
         )
     elif peaks.confirmations == 1 < len(peaks.ends):
         yield (

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from dualfx.arrays import Floats, Indices
+from dualfx.estimation.jumps import Jumps, in_first_peak
 from dualfx.estimation.posterior import Outcome
 from dualfx.estimation.prior import JointPrior
 
@@ -52,16 +53,19 @@ def tally(outcomes: Indices) -> Indices:
     return np.bincount(outcomes.ravel(), minlength=len(Outcome))
 
 
-def harmonic_means(states: Floats) -> Floats:
+def harmonic_means(states: Floats, jumps: Jumps | None = None) -> Floats:
     """Each chain's log marginal likelihood by the modified harmonic mean (Geweke 1999).
 
     Each half of a chain is weighed by a normal fitted to the other halves, which avoids the bias of using the
-    same draws twice.
+    same draws twice. It is fitted to one peak only, since weight on a valley without draws would raise the estimate.
     """
     halves, dimension = np.array_split(states, 2, axis=1), states.shape[-1] - 2
     inside, terms = 0.9, []
     for own, other in (halves, halves[::-1]):
         points = other[..., :-2].reshape(-1, dimension)
+        points = points[in_first_peak(jumps, points)]
+        if len(points) <= dimension:
+            return np.full(len(states), np.nan)
         try:
             factor = np.linalg.cholesky(2 * np.pi * np.atleast_2d(np.cov(points.T)))
         except np.linalg.LinAlgError:  # the chains have hardly moved

@@ -11,7 +11,8 @@ import numpy as np
 from dualfx.arrays import Floats
 from dualfx.estimation.checkpoints import Checkpoint
 from dualfx.estimation.draws import Draws, harmonic_means, tally
-from dualfx.estimation.mode import normal_approximation, scattered_state
+from dualfx.estimation.jumps import first_approximation, held_jumps
+from dualfx.estimation.mode import scattered_state
 from dualfx.estimation.moves import Proposal, first_sizes, tuned, walk
 from dualfx.estimation.posterior import PosteriorWorkers, stream
 from dualfx.parallel import progress_bar
@@ -36,7 +37,9 @@ def metropolis(
     skipped = length * _WARMUP_ROUNDS
     checkpoint.claim("chains", chains=chains, warmup=warmup)
     if "chains" not in checkpoint:
-        proposal = Proposal(*normal_approximation(workers, peaks), first_sizes(len(workers.prior)))
+        proposal = Proposal(
+            *first_approximation(workers, peaks, checkpoint)[:2], first_sizes(len(workers.prior))
+        )
         first = [
             scattered_state(
                 workers.posterior, proposal.centre, proposal.covariance, stream(seed, "first", chain)
@@ -45,7 +48,7 @@ def metropolis(
         ]
         checkpoint.hold("proposal", **asdict(proposal))
         checkpoint.save("chains", states=np.array(first)[:, None], outcomes=np.zeros((chains, 0), np.int8))
-    proposal = Proposal(**checkpoint["proposal"])
+    proposal, jumps = Proposal(**checkpoint["proposal"]), held_jumps(checkpoint)
     latest = checkpoint["chains"]["states"][0, -1]
     checkpoint.confirm(workers.posterior.density_of_point(latest[:-2]).likelihood, latest[-2])
     done = checkpoint["chains"]["outcomes"].shape[1]
@@ -55,8 +58,10 @@ def metropolis(
     with progress_bar("Drawing", chains * (skipped + draws), chains * done) as advance:
         while done < skipped + draws:
             last, done = done, done + (length if done < skipped else _ROUND)
+            leaps = jumps if last >= skipped else None  # the proposal is tuned to one peak
             items = [
-                (states[c, last], proposal, done - last, stream(seed, "walk", c, last)) for c in range(chains)
+                (states[c, last], proposal, done - last, stream(seed, "walk", c, last), 1.0, leaps)
+                for c in range(chains)
             ]
             states[:, last + 1 : done + 1], outcomes[:, last:done] = zip(
                 *workers.map(walk, items), strict=True
@@ -70,7 +75,7 @@ def metropolis(
             checkpoint.write(if_due=done < skipped + draws)
             advance(chains * (done - last))
     kept = states[:, 1 + skipped : 1 + skipped + draws]
-    return Draws.of(workers.prior, kept, tally(outcomes[:, : skipped + draws]), harmonic_means(kept))
+    return Draws.of(workers.prior, kept, tally(outcomes[:, : skipped + draws]), harmonic_means(kept, jumps))
 
 
 def _refitted(proposal: Proposal, points: Floats) -> Proposal:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,14 +47,17 @@ def describe(workers: PosteriorWorkers, values: Floats) -> Mode:
     return Mode(values, density.likelihood, density.prior, covariance)
 
 
-def normal_approximation(workers: PosteriorWorkers, peaks: Floats) -> tuple[Floats, Floats]:
-    """A mean and covariance of points to start chains from, at whichever peak holds the most probability."""
-    fits = [_fit(workers, values) for values in peaks]
+class Fit(NamedTuple):
+    """A normal approximation of one peak, in points."""
 
-    def log_mass(fit: tuple[Floats, Floats]) -> float:
-        return workers.posterior.density_of_point(fit[0]).total + float(np.linalg.slogdet(fit[1])[1]) / 2
+    centre: Floats
+    covariance: Floats
+    log_mass: float  # but for a constant
 
-    return max(fits, key=log_mass)
+
+def normal_approximations(workers: PosteriorWorkers, peaks: Floats) -> list[Fit]:
+    """Of each peak. Chains start at the first, which holds the most probability."""
+    return sorted((_fit(workers, values) for values in peaks), key=lambda fit: -fit.log_mass)
 
 
 def scattered_state(
@@ -69,14 +73,15 @@ def scattered_state(
     return np.append(point, density[:2])
 
 
-def _fit(workers: PosteriorWorkers, values: Floats) -> tuple[Floats, Floats]:
+def _fit(workers: PosteriorWorkers, values: Floats) -> Fit:
     """The density of points has a peak of its own nearby, even where that of the values is at a bound."""
     function, start = workers.posterior.objective("points", jacobian=True), workers.prior.point(values)
-    centre = maximize(function, max(start, np.clip(start, -3, 3), key=lambda point: function(point)[0]))[0]
+    centre, top = maximize(function, max(start, np.clip(start, -3, 3), key=lambda point: function(point)[0]))
     precision = _precision(workers, centre, np.ones(len(centre)), "points")
     sizes, directions = np.linalg.eigh(np.where(np.isfinite(precision), precision, 0))
     # No direction is taken to be much wider than the prior.
-    return centre, (directions / np.maximum(np.abs(sizes), 0.5)) @ directions.T
+    sizes = np.maximum(np.abs(sizes), 0.5)
+    return Fit(centre, (directions / sizes) @ directions.T, top - float(np.log(sizes).sum()) / 2)
 
 
 def _precision(workers: PosteriorWorkers, at: Floats, scale: Floats, coordinates: Coordinates) -> Floats:

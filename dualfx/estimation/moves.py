@@ -12,10 +12,12 @@ import numpy as np
 import scipy.linalg
 
 from dualfx.arrays import Floats, Indices
+from dualfx.estimation.jumps import Jumps
 from dualfx.estimation.posterior import Outcome, Posterior
 
 _FREEDOM = 6  # of the Student t
 _CYCLE = 4
+_STEPS_PER_JUMP = 10
 _WANTED_ACCEPTANCE = 0.28
 
 
@@ -47,10 +49,11 @@ def walk(
     steps: int,
     random: np.random.Generator,
     temperature: float = 1.0,
+    jumps: Jumps | None = None,
 ) -> tuple[Floats, Indices]:
     """The state after each step, and each step's Outcome, under prior x likelihood ** temperature.
 
-    A state is a point followed by its log likelihood and its log prior.
+    A state is a point followed by its log likelihood and its log prior. `jumps` need a temperature of 1.
     """
     factor, dimension = np.linalg.cholesky(proposal.covariance), len(proposal.centre)
     stride, pull = proposal.sizes
@@ -58,6 +61,10 @@ def walk(
     here = scipy.linalg.solve_triangular(factor, state[:-2] - proposal.centre, lower=True)
     states, outcomes = np.empty((steps, len(state))), np.empty(steps, dtype=np.intp)
     for step in range(steps):
+        due = step % _STEPS_PER_JUMP == 0
+        if jumps and due and (jumped := jumps.tried(posterior, state[:-2], state[-2:].sum(), random)):
+            state = np.append(jumped[0], jumped[1][:2])
+            here = scipy.linalg.solve_triangular(factor, jumped[0] - proposal.centre, lower=True)
         noise, correction = random.standard_normal(dimension), 0.0
         if step % _CYCLE == 0:
             there = here + stride * noise

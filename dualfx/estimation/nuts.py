@@ -12,7 +12,8 @@ import scipy.linalg
 from dualfx.arrays import Floats
 from dualfx.estimation.checkpoints import Checkpoint
 from dualfx.estimation.draws import Draws, harmonic_means
-from dualfx.estimation.mode import normal_approximation, scattered_state
+from dualfx.estimation.jumps import first_approximation, held_jumps, in_first_peak
+from dualfx.estimation.mode import scattered_state
 from dualfx.estimation.posterior import Outcome, PosteriorWorkers, stream
 from dualfx.estimation.trajectories import STATISTICS, Tuning, transitions
 from dualfx.parallel import progress_bar
@@ -40,7 +41,7 @@ def no_u_turn(
     count, meetings = len(workers.prior), np.linspace(0, warmup, WARMUP_ROUNDS + 1).astype(int).tolist()
     checkpoint.claim("trajectories", chains=chains, warmup=warmup, target_accept=target_accept)
     if "trajectories" not in checkpoint:
-        centre, covariance = normal_approximation(workers, peaks)
+        centre, covariance, _ = first_approximation(workers, peaks, checkpoint)
         first = [
             scattered_state(workers.posterior, centre, covariance, stream(seed, "first", chain))
             for chain in range(chains)
@@ -55,6 +56,7 @@ def no_u_turn(
         empty = {key: np.zeros((chains, 0, width)) for key, width in widths.items()}
         checkpoint.save("trajectories", first=np.array(first), **empty)
     tuning, held = Tuning(**checkpoint["tuning"]), dict(checkpoint["trajectories"])
+    jumps = held_jumps(checkpoint)
     starts, done = held.pop("first"), held["states"].shape[1]
     latest = held["states"][:, -1] if done else starts
     checkpoint.confirm(workers.posterior.density_of_point(latest[0, :-2]).likelihood, latest[0, -2])
@@ -66,7 +68,8 @@ def no_u_turn(
         while done < warmup + draws:
             last, done = done, next((end for end in meetings if end > done), done + _ROUND)
             items = [
-                (latest[c, :-2], tuning, done - last, stream(seed, "nuts", c, last)) for c in range(chains)
+                (latest[c, :-2], tuning, done - last, stream(seed, "nuts", c, last), jumps)
+                for c in range(chains)
             ]
             found = workers.map(transitions, items, lambda _, size=done - last: advance(size))  # type: ignore[misc]
             for record, parts in zip(records.values(), zip(*found, strict=True), strict=True):
@@ -76,10 +79,12 @@ def no_u_turn(
                 number = meetings.index(done)
                 tuning = _with_tuned_step(tuning, records["statistics"][:, last:done], target_accept, number)
                 if since := _REFITS.get(number):
-                    window = slice(meetings[since], done)
-                    tuning = _refitted(
-                        tuning, records["states"][:, window, :-2], records["gradients"][:, window]
+                    points, gradients = (
+                        records[key][:, meetings[since] : done, :count].reshape(-1, count)
+                        for key in ("states", "gradients")
                     )
+                    if (own := in_first_peak(jumps, points)).sum() > 1:  # other peaks take its shape
+                        tuning = _refitted(tuning, points[own], gradients[own])
             checkpoint.hold("tuning", **asdict(tuning))
             checkpoint.hold("trajectories", first=starts, **{key: r[:, :done] for key, r in records.items()})
             checkpoint.write(if_due=done < warmup + draws)
@@ -88,7 +93,7 @@ def no_u_turn(
     named: dict[str, Floats] = {
         name: statistics[..., i].astype(kind) for i, (name, kind) in enumerate(STATISTICS.items())
     }
-    return replace(Draws.of(workers.prior, kept, counts, harmonic_means(kept)), statistics=named)
+    return replace(Draws.of(workers.prior, kept, counts, harmonic_means(kept, jumps)), statistics=named)
 
 
 def _with_tuned_step(tuning: Tuning, statistics: Floats, target: float, number: int) -> Tuning:
@@ -109,8 +114,8 @@ def _refitted(tuning: Tuning, points: Floats, gradients: Floats) -> Tuning:
     """
     count = len(tuning.centre)
     factor = np.linalg.cholesky(tuning.covariance)
-    x = scipy.linalg.solve_triangular(factor, (points.reshape(-1, count) - tuning.centre).T, lower=True).T
-    g = gradients.reshape(-1, count) @ factor
+    x = scipy.linalg.solve_triangular(factor, (points - tuning.centre).T, lower=True).T
+    g = gradients @ factor
     # Beside an edge a gradient can be huge, and one such would set the scale for all.
     lengths = np.linalg.norm(g, axis=1, keepdims=True)
     g = g * np.minimum(1, 4 * np.median(lengths) / np.maximum(lengths, 1e-300))

@@ -20,9 +20,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from dualfx.arrays import Floats
+from dualfx.estimation.jumps import Jumps
 from dualfx.estimation.posterior import LogDensity, Outcome, Posterior
 
 MOST_DOUBLINGS = 9
@@ -50,6 +50,7 @@ class _State(NamedTuple):
     force: Floats
     density: LogDensity
     gradient: Floats  # in the point
+    log_share: float  # of the point that belongs to the trajectory's peak
 
     @property
     def outside(self) -> bool:
@@ -57,7 +58,7 @@ class _State(NamedTuple):
 
     @property
     def energy(self) -> float:
-        return float(self.p @ self.p) / 2 - self.density.total
+        return float(self.p @ self.p) / 2 - self.density.total - self.log_share
 
 
 class _Tree(NamedTuple):
@@ -70,36 +71,66 @@ class _Tree(NamedTuple):
     chosen: _State
 
 
+class _Frame:
+    """The tuning, carried to one peak. Its density is the posterior times the probability of belonging there."""
+
+    def __init__(self, posterior: Posterior, tuning: Tuning, jumps: Jumps | None, peak: int) -> None:
+        self._posterior, self._jumps, self._peak = posterior, jumps, peak
+        self._centre, self._factor = tuning.centre, np.linalg.cholesky(tuning.covariance)
+        if jumps:
+            self._centre, matrix = jumps.carried(tuning.centre, 0, peak)
+            self._factor = matrix @ self._factor
+
+    def point(self, z: Floats) -> Floats:
+        return self._centre + self._factor @ z
+
+    def entered(self, point: Floats) -> _State:
+        return self.evaluated(np.linalg.solve(self._factor, point - self._centre), 0 * point)
+
+    def evaluated(self, z: Floats, p: Floats) -> _State:
+        density, gradient = self._posterior.differentiable_at_point(point := self.point(z))
+        if density.total == -math.inf:
+            return _State(z, p, 0 * z, density, 0 * z, 0.0)
+        slope = gradient()
+        share, pull = (
+            (part[self._peak] for part in self._jumps.belonging(point)) if self._jumps else (0.0, 0.0)
+        )
+        return _State(z, p, (slope + pull) @ self._factor + z, density, slope, float(share))
+
+
 def transitions(
-    posterior: Posterior, point: Floats, tuning: Tuning, count: int, random: np.random.Generator
+    posterior: Posterior,
+    point: Floats,
+    tuning: Tuning,
+    count: int,
+    random: np.random.Generator,
+    jumps: Jumps | None = None,
 ) -> tuple[Floats, ...]:
     """For each of `count` transitions: the state, its gradient, the STATISTICS, and a tally by Outcome.
 
-    A state is a point followed by its log likelihood and its log prior.
+    A state is a point followed by its log likelihood and its log prior. With `jumps`, each transition first tries one,
+    and then draws the peak whose frame its trajectory runs in.
     """
-    factor, rows = np.linalg.cholesky(tuning.covariance), []
-
-    def evaluated(z: Floats, p: Floats) -> _State:
-        density, gradient = posterior.differentiable_at_point(tuning.centre + factor @ z)
-        if density.total == -math.inf:
-            return _State(z, p, 0 * z, density, 0 * z)
-        slope = gradient()
-        return _State(z, p, slope @ factor + z, density, slope)
-
-    state = evaluated(scipy.linalg.solve_triangular(factor, point - tuning.centre, lower=True), 0 * point)
+    frames = [_Frame(posterior, tuning, jumps, peak) for peak in range(len(jumps.centres) if jumps else 1)]
+    frame, state, rows = frames[0], frames[0].entered(point), []
     for _ in range(count):
+        if jumps:
+            jumped = jumps.tried(posterior, point, state.density.total, random)
+            point = jumped[0] if jumped else point
+            last, frame = frame, frames[jumps.drawn_peak(point, random)]
+            state = frame.entered(point) if jumped or frame is not last else state
         # A step that varies a little keeps trajectories from falling into a rhythm.
         start, step = (
             state._replace(p=random.standard_normal(len(point))),
             tuning.step * random.uniform(0.8, 1.2),
         )
-        trajectory = _Trajectory(evaluated, start, random)
+        trajectory = _Trajectory(frame.evaluated, start, random)
         with np.errstate(all="ignore"):
             state, depth = trajectory.draw(step)
         trajectory.counts[Outcome.DECLINED if state is start else Outcome.ACCEPTED] += 1
         rate = np.mean(trajectory.rates) if trajectory.rates else np.nan
         statistics = trajectory.diverged, rate, state.energy, step, trajectory.steps, depth
-        point = tuning.centre + factor @ state.z
+        point = frame.point(state.z)
         rows.append((np.append(point, state.density[:2]), state.gradient, statistics, trajectory.counts))
     return tuple(np.array(column, dtype=float) for column in zip(*rows, strict=True))
 
