@@ -37,7 +37,7 @@ def core_of(layout: Companion) -> Core:
             break
         peeled += zip(rows[static].tolist(), reporting[static].tolist(), strict=True)
         holds[rows[static]] = False
-    in_core, memory = (lag & holds).any(axis=0), np.zeros(layout.size, dtype=np.intp)
+    in_core, memory = np.asarray((lag & holds).any(axis=0)), np.zeros(layout.size, dtype=np.intp)
     states, everything = np.flatnonzero(in_core[layout.lagged]), np.arange(layout.size)
     if not 0 < len(states) <= WORTHWHILE * len(layout.lagged):
         return Core(layout.size, everything, everything, np.arange(len(layout.lagged)), memory)

@@ -51,7 +51,7 @@ class Jumps:
 
     @cached_property
     def _inverses(self) -> Floats:
-        return np.linalg.inv(self.factors)
+        return np.asarray(np.linalg.inv(self.factors))
 
     @cached_property
     def _log_volumes(self) -> Floats:

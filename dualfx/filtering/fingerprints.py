@@ -1,7 +1,7 @@
 """A table's whole content as a key, so that the same data are read once and changed data never look the same."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,7 @@ def _cells(cells: "np.ndarray[Any, Any]") -> Hashable:
 
 def _labels(index: "pd.Index[Any]") -> Hashable:
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return type(index), index.dtype, index.asi8.tobytes()  # type: ignore[attr-defined]
+        return index.dtype, cast(Any, index).asi8.tobytes()
     if index.dtype.kind in "iuf":
         return _cells(index.to_numpy())
     labels = tuple(index.tolist())

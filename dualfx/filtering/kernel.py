@@ -215,7 +215,7 @@ def _variances(
     for matrix in powers:
         sizes = np.maximum(sizes, np.abs(matrix).dot(spread))
     terms = np.sqrt(series) + np.abs(on_state[:lines]).dot(sizes).reshape(batches.horizons, -1).max(axis=0)
-    return np.concatenate([terms, spread]) ** 2
+    return np.asarray(np.concatenate([terms, spread]) ** 2)
 
 
 def _joint(

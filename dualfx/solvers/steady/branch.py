@@ -97,7 +97,7 @@ class BranchPoint:
         else:
             after = system.residuals(point, nearby)
         change = (self._residuals - after)[self.rows] * self.weights
-        return np.asarray(lapack.dgetrs(*self._lu, change)[0]) / DIFFERENCE
+        return np.asarray(lapack.dgetrs(*self._lu, change)[0] / DIFFERENCE)
 
     @cached_property
     def _residuals(self) -> Floats:
