@@ -191,6 +191,13 @@ def test_a_planner_whose_multipliers_are_reset_opens_with_inflation(run):
     assert run(text.format("oo_.endo_simul(:, 1) = 0;"))["path"].pi.values[1:6] == pytest.approx(expected)
 
 
+def test_an_edit_of_the_start_says_that_it_leaves_longer_lags_alone(run):
+    text = "var x; varexo e; model; x = 0.5*x(-1) + 0.2*x(-2) + e; end; perfect_foresight_setup(periods=9);\n"
+    with pytest.warns(dualfx.DualfxWarning, match="only the last lag of x.*histval"):
+        path = run(text + "oo_.endo_simul(:, 1) = 1;\nperfect_foresight_solver;")["path"]
+    assert path.x.values[1:3] == pytest.approx([0.5, 0.45])
+
+
 def test_a_new_target(run):
     expected, found = [3.138123252, 3.628584235, 3.839942694, 3.931025165], run(NEW_TARGET)
     assert found["path"].infl.values[:5] == pytest.approx([2, *expected])

@@ -11,6 +11,7 @@ from dualfx.dynare.reading.scenario import StatedEvents
 from dualfx.dynare.reading.session import Session
 from dualfx.dynare.reading.syntax import Place
 from dualfx.dynare.reading.workspace import Assignment
+from dualfx.errors import listing, warn
 from dualfx.solvers.numerical_model import NumericalModel
 
 
@@ -112,6 +113,15 @@ def as_edited(
                 f"dualfx cannot follow what the file has put in oo_.{key}. Use a shocks block instead."
             )
         table[rows, columns] = part
+    edited = {experiment.names[i] for i in np.flatnonzero((table != experiment.table)[experiment.lags - 1])}
+    slots = numerical.compiled.slots
+    if longer := sorted(
+        {name for name, shift in slots if name in edited and isinstance(shift, int) and shift < -1}
+    ):
+        warn(
+            f"{place}: the edit of oo_ sets only the last lag of {listing(longer)}, while in Dynare it may set the "
+            "auxiliary variables of the earlier lags too. Give all the lags in a histval block."
+        )
     return replace(
         experiment, numerical=numerical, table=table, rest=row_of(numerical, session.workspace.current)
     )
