@@ -1,12 +1,12 @@
 """Effective draws a second of dualfx's NUTS, against gEconpy's and puremacro's.
 
-    python -m benchmarks.peer_samplers DSGE_MOD_FOLDER DATA_FOLDER [--only iran] [--peer gEconpy] [--draws 1000]
+    python -m benchmarks.peer_samplers DSGE_MOD_FOLDER DATA_FOLDER [--only iran] [--peer gEconpy] [--minutes 30]
 
 The folders are those of benchmarks/estimation.py. All three draw from one posterior, with one chain. The peers start
 at our last draw. Times are processor times on one thread, without the search for the mode and without compiling.
-gEconpy's sampler is nutpie, with its default warm-up. puremacro is too slow for a whole run, so it is stopped early,
-and each of its gradients counts as an independent draw. gEconpy is given the Iran model's steady state as numbers, so
-the values that move it are held.
+gEconpy's sampler is nutpie, with its default warm-up, and is stopped after `--minutes`. puremacro is too slow for a
+whole run, so it is stopped after two, and each of its gradients counts as an independent draw. gEconpy is given the
+Iran model's steady state as numbers, so the values that move it are held.
 """
 
 import re
@@ -91,6 +91,7 @@ def main(
     only: str | None = None,
     peer: list[str] = ["puremacro", "gEconpy"],  # noqa: B006
     draws: int = 1000,
+    minutes: float = 30,
     peers: PeersFolder = DEFAULT_FOLDER,
     python: PeersPython = None,
 ) -> None:
@@ -115,7 +116,9 @@ def main(
         )
         for name in peer:
             found = environments.run(
-                environments.interpreter(name, peers, python), name, job | {"count": draws}
+                environments.interpreter(name, peers, python),
+                name,
+                job | {"count": draws, "minutes": minutes},
             )
             print(
                 f"  {name}: {found['steps']:.0f} gradients in {found['seconds']:.0f} s; "
@@ -128,6 +131,11 @@ def main(
                 )
                 continue
             theirs = np.column_stack([found["chain"][key] for key in priors])
+            print(f"    {found['transitions']} draws, of which {len(theirs)} follow the warm-up")
+            if len(theirs) < 50:
+                bound = rate * found["seconds"] / found["transitions"]
+                print(f"    ours is at least {bound:.1f} times as fast", flush=True)
+                continue
             size, kept = smallest_size(theirs), found["kept_steps"] / found["steps"]
             sizes = np.array([[bulk_size(column[None]) for column in chain.T] for chain in (ours, theirs)])
             gaps = (ours.mean(0) - theirs.mean(0)) / ours.std(0) / np.sqrt((1 / sizes).sum(0))

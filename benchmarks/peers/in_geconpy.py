@@ -108,13 +108,20 @@ def nuts(job: dict) -> dict:
     value = float(model.compile_logp(model.observed_RVs)(model.initial_point()))
     compiled = nutpie.compile_pymc_model(model, jitter_rvs=set(), var_names=list(names.values()))
     began = time.process_time()
-    trace = nutpie.sample(compiled, draws=job["count"], chains=1, cores=1, seed=1, progress_bar=False)
-    seconds, kept = time.process_time() - began, int(trace.sample_stats["n_steps"].sum())
+    sampler = nutpie.sample(
+        compiled, draws=job["count"], chains=1, cores=1, seed=1, progress_bar=False, blocking=False
+    )
+    try:
+        trace = sampler.wait(timeout=60 * job["minutes"])
+    except TimeoutError:
+        trace = sampler.abort()
+    warmup, kept = (part["n_steps"].values[0] for part in (trace.warmup_sample_stats, trace.sample_stats))
     return {
-        "seconds": seconds,
+        "seconds": time.process_time() - began,
         "value": value,
-        "kept_steps": kept,
-        "steps": kept + int(trace.warmup_sample_stats["n_steps"].sum()),
+        "transitions": len(warmup) + len(kept),
+        "steps": int(warmup.sum() + kept.sum()),
+        "kept_steps": int(kept.sum()),
         "chain": {name: trace.posterior[own].values[0].tolist() for name, own in names.items()},
     }
 
