@@ -64,13 +64,17 @@ class Jumps:
         others = weights * (1 - np.eye(len(weights)))
         return np.asarray(others / others.sum(axis=1, keepdims=True))
 
+    def _log_weights(self, squares: Floats) -> Floats:
+        """log r, not yet normalised, from the squared distances to the centres along the last axis."""
+        power = _FREEDOM + self.centres.shape[1]
+        return np.asarray(self.log_masses - self._log_volumes - power / 2 * np.log(_FREEDOM + squares))
+
     def belonging(self, point: Floats) -> tuple[Floats, Floats]:
         """For each peak, log r and its gradient."""
         z = self._inverses @ (point - self.centres)[..., None]
-        distances, power = _FREEDOM + (z**2).sum(axis=(1, 2)), _FREEDOM + len(point)
-        logs = self.log_masses - self._log_volumes - power / 2 * np.log(distances)
+        logs = self._log_weights(squares := (z**2).sum(axis=(1, 2)))
         logs -= np.logaddexp.reduce(logs)
-        slopes = (z * self._inverses).sum(axis=1) * (-power / distances)[:, None]
+        slopes = (z * self._inverses).sum(axis=1) * (-(_FREEDOM + len(point)) / (_FREEDOM + squares))[:, None]
         return logs, slopes - np.exp(logs) @ slopes
 
     def drawn_peak(self, point: Floats, random: np.random.Generator) -> int:
@@ -111,4 +115,6 @@ def in_first_peak(jumps: Jumps | None, points: Floats) -> Mask:
     """Which points, along the last axis, belong most to the first peak."""
     if not jumps:
         return np.ones(points.shape[:-1], dtype=bool)
-    return np.apply_along_axis(lambda point: jumps.belonging(point)[0].argmax() == 0, -1, points)
+    pairs = zip(jumps.centres, jumps._inverses, strict=True)
+    squares = np.stack([(((points - centre) @ inverse.T) ** 2).sum(axis=-1) for centre, inverse in pairs], -1)
+    return np.asarray(jumps._log_weights(squares).argmax(axis=-1) == 0)
