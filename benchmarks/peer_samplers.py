@@ -12,6 +12,7 @@ Iran model's steady state as numbers, so the values that move it are held.
 import re
 import tempfile
 import time
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 
@@ -95,6 +96,7 @@ def main(
     peers: PeersFolder = DEFAULT_FOLDER,
     python: PeersPython = None,
 ) -> None:
+    warnings.simplefilter("ignore", dualfx.DualfxWarning)
     for case in [only] if only else ["smets-wouters", "iran"]:
         if case == "iran":
             (model, data, priors, errors), files = iran(data_folder), {}
