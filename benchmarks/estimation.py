@@ -81,14 +81,17 @@ def gradients(
             f"{name}, {len(parts[2])} values: likelihood {value * 1e3:.2f} ms, gradient {ours / value:.1f} times that"
         )
     if earlier:
-        factors = near(dict.fromkeys(priors, 1.0), count)
+        factors = near(dict.fromkeys(priors, 1.0), 2 * count)
         job = job_for("exporter", annual, **errors) | {"task": "likelihood", "draws": factors}
-        for _ in range(3):
-            then, now = (environments.run(own, "dualfx", job) for own in (earlier, Path(sys.executable)))
-            print(
-                f"Exporter by the public calls: {now['seconds'] * 1e3:.2f} ms with {now['variables']} variables; "
-                f"earlier {then['seconds'] / now['seconds']:.1f} times that with {then['variables']}"
-            )
+        pythons = earlier, Path(sys.executable)
+        runs = [[environments.run(own, "dualfx", job) for own in pythons] for _ in range(9)]
+        then, now = np.array([[found["seconds"] for found in pair] for pair in runs]).T
+        low, middle, high = np.quantile(then / now, [0, 0.5, 1])
+        print(
+            f"Exporter by the public calls: {np.median(now) * 1e3:.2f} ms with {runs[0][1]['variables']} variables; "
+            f"earlier {middle:.1f} times that with {runs[0][0]['variables']}.\n"
+            f"  Nine pairs give {low:.1f} to {high:.1f}, and the fastest run of each {then.min() / now.min():.1f}."
+        )
     job = translations.for_geconpy(model) | translations.for_mod_readers(model, folder / MODEL_FILE)
     starts = {name: prior.start for name, prior in model.priors.items()}
     for peer, calls in {"puremacro": 4, "gEconpy": count}.items() if with_peers else ():

@@ -8,6 +8,7 @@ peers through the function that their samplers call. Times are medians of proces
 Then come the shipped models on simulated data with missing values, against our own QZ and square-root filter.
 """
 
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -41,6 +42,7 @@ def plain_call(model: dualfx.Model, data: pd.DataFrame, draw: dict) -> float:
 def main(
     folder: Path, draws: int = 200, peers: PeersFolder = DEFAULT_FOLDER, python: PeersPython = None
 ) -> None:
+    warnings.simplefilter("ignore", dualfx.DualfxWarning)
     model, data = smets_wouters(folder)
     changes = near({name: prior.start for name, prior in model.priors.items()}, draws)
     job = translations.for_geconpy(model) | translations.for_mod_readers(model, folder / MODEL_FILE)

@@ -1,6 +1,8 @@
 """Generated code for some outputs of a tape."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -13,12 +15,23 @@ from dualfx.assembly.tape import Instruction, Tape
 # A run that has made this many solves, of models with at least SMALL steps, is likely to make hundreds more.
 MANY_SOLVES, SMALL = 32, 150
 _solves = 0
+_counting = ContextVar("counting", default=True)
+
+
+@contextmanager
+def counting_solves(on: bool) -> Iterator[None]:
+    """A process that hands its long work to others turns the count off, and so never loads numba's 100 MB."""
+    token = _counting.set(on)
+    try:
+        yield
+    finally:
+        _counting.reset(token)
 
 
 def count_solve(program: "Program") -> None:
     """Note one more solution at other values. After many, programs run in the compiled interpreter."""
     global _solves
-    _solves += len(program.steps) >= SMALL
+    _solves += len(program.steps) >= SMALL and _counting.get()
 
 
 class Program:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dualfx.arrays import Floats
+from dualfx.assembly.program import counting_solves
 from dualfx.errors import DataError, ModelError, listing, require_known, warn
 from dualfx.estimation.checkpoints import Checkpoint, predates_ranges
 from dualfx.estimation.nuts import WARMUP_ROUNDS
@@ -30,6 +31,7 @@ MOST_NUMBERS = 250_000_000  # draws times values: two gigabytes
 _LIMITS = {"parameter": (-math.inf, math.inf), "shock": (0.0, math.inf), "correlation": (-1.0, 1.0)}
 
 
+@counting_solves(False)
 def estimate(
     model: Model,
     data: TableLike,

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from dualfx.arrays import Floats
+from dualfx.assembly.program import counting_solves
 from dualfx.errors import DualfxError, ExplosiveError, IndeterminateError, SteadyStateError
 from dualfx.estimation.bfgs import Function
 from dualfx.estimation.prior import JointPrior
@@ -143,6 +144,7 @@ def _known(gradient: Floats) -> Floats:
     return np.where(np.isfinite(gradient), gradient, 0.0)
 
 
+@counting_solves(True)
 @one_blas_thread
 def _perform(posterior: Posterior, job: tuple[Callable[..., Result], tuple[Any, ...]]) -> Result:
     return job[0](posterior, *job[1])

@@ -17,12 +17,14 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from dualfx import DualfxError, DualfxWarning, ModelError, Parameter, Prior, Variable
+from dualfx.assembly import program
 from dualfx.errors import collected_warnings, warn
 from dualfx.estimation.checkpoints import Checkpoint
 from dualfx.parallel import parallel_map, progress_bar
 from tests.conftest import ROOT
 from tests.estimation.models import autoregression
 from tests.models import small
+from tests.plain import iran_case
 
 pytestmark = pytest.mark.filterwarnings("ignore:The draws are not yet reliable")
 
@@ -266,3 +268,13 @@ def test_progress_in_a_notebook_needs_no_widgets_and_leaves_nothing(monkeypatch)
     with progress_bar("Drawing", 4, 1) as advance:
         advance(1)
     assert (shown[0], shown[-1]) == ("Drawing: 25%", "")
+
+
+@pytest.mark.parametrize("executor", [1, 2])
+def test_only_a_process_that_does_the_long_work_turns_to_compiled_code(executor, monkeypatch):
+    monkeypatch.setattr(program, "_solves", 0)
+    model, data = iran_case()
+    priors = {"xi": Prior("beta", 0.5, 0.1), "sigma": Prior("gamma", 1.5, 0.3)}
+    with collected_warnings():
+        model.estimate(data, priors, draws=20, warmup=128, chains=2, starts=2, executor=executor)
+    assert (program._solves > program.MANY_SOLVES) == (executor == 1)

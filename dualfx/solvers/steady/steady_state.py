@@ -31,7 +31,7 @@ def solve_steady_state(
             restarts = 8 if len(compiled.unknowns) < 150 else 2
             found = _as_stated(compiled, values) or from_guesses(compiled, values, restarts)
         else:
-            if not near.system.linear:  # whose few evaluations would not repay numba's 100 MB
+            if not near.system.linear:  # whose few evaluations would not repay loading numba
                 count_solve(compiled.linearization)
             found = _from_near(near.system.with_values(values), near, thorough)
     require_valid(compiled, found.state.point)
