@@ -83,14 +83,11 @@ def gradients(
     if earlier:
         factors = near(dict.fromkeys(priors, 1.0), 2 * count)
         job = job_for("exporter", annual, **errors) | {"task": "likelihood", "draws": factors}
-        pythons = earlier, Path(sys.executable)
-        runs = [[environments.run(own, "dualfx", job) for own in pythons] for _ in range(9)]
-        then, now = np.array([[found["seconds"] for found in pair] for pair in runs]).T
-        low, middle, high = np.quantile(then / now, [0, 0.5, 1])
+        then, now = np.array(environments.in_turns([earlier, Path(sys.executable)], "dualfx", job, 100)).T
+        low, middle, high = np.quantile(then / now, [0.1, 0.5, 0.9])
         print(
-            f"Exporter by the public calls: {np.median(now) * 1e3:.2f} ms with {runs[0][1]['variables']} variables; "
-            f"earlier {middle:.1f} times that with {runs[0][0]['variables']}.\n"
-            f"  Nine pairs give {low:.1f} to {high:.1f}, and the fastest run of each {then.min() / now.min():.1f}."
+            f"Exporter by the public calls: {np.median(now) * 1e3:.2f} ms; earlier {middle:.2f} times that, "
+            f"and {low:.1f} to {high:.1f} in eight turns of ten"
         )
     job = translations.for_geconpy(model) | translations.for_mod_readers(model, folder / MODEL_FILE)
     starts = {name: prior.start for name, prior in model.priors.items()}

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -66,3 +67,20 @@ def run(python: Path, peer: str, job: dict[str, Any]) -> dict[str, Any]:
         if done.returncode:
             raise SystemExit(f"{peer} failed:\n{done.stderr.decode(errors='replace')[-3000:]}")
         return json.loads((folder / "results.json").read_text())
+
+
+def in_turns(pythons: list[Path], peer: str, job: dict[str, Any], turns: int) -> list[list[float]]:
+    """Each process's time at each turn. Turns are short, so that all meet the same load on the machine."""
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+        commands = [command(python, peer, job, Path(scratch)) for python in pythons]
+        processes = [
+            stack.enter_context(subprocess.Popen(words, cwd=scratch, env=os.environ | ONE_THREAD, **pipes))
+            for words in commands
+        ]
+
+        def turn(process: subprocess.Popen) -> float:
+            process.stdin.write("\n")
+            return float(process.stdout.readline())
+
+        return [[turn(process) for process in processes] for _ in range(turns)]

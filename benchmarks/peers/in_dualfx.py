@@ -6,7 +6,7 @@ import warnings
 from importlib import import_module
 
 import pandas as pd
-from jobs import median_over, serve
+from jobs import serve, take_turns
 
 import dualfx
 
@@ -31,7 +31,8 @@ def likelihood(job: dict) -> dict:
     def work(draw: dict) -> float:
         return model.with_parameters(**draw).solve().log_likelihood(data, **job["options"])
 
-    return {"seconds": median_over(work, draws), "variables": len(model.variables)}
+    take_turns(work, draws)
+    return {}
 
 
 def estimate(job: dict) -> dict:

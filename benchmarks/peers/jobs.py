@@ -2,8 +2,10 @@
 
 import json
 import statistics
+import sys
 import time
 from collections.abc import Callable, Iterable
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,13 @@ def median_over(work: Callable[[Any], object], draws: Iterable[Any]) -> float:
         work(draw)
         times.append(time.process_time() - start)
     return statistics.median(times[1:])
+
+
+def take_turns(work: Callable[[Any], object], draws: list[Any]) -> None:
+    """For each line of input, print the median time of the next twenty draws."""
+    endless = cycle(draws)
+    for _ in sys.stdin:
+        print(median_over(work, islice(endless, 20)), flush=True)
 
 
 def serve(*tasks: Callable[[dict], dict]) -> None:
