@@ -46,7 +46,7 @@ def main(
         result = published.estimate(data, QUICK, method="mode", starts=2, executor=workers)
     else:
         # The model explodes past rho_rr = 1 and rho_u = 0. Stating those bounds lets chains move in logs near them.
-        # A narrow, higher peak, where the NAIRU is nearly a random walk, is drawn apart: chains seldom cross to it.
+        # A narrow, higher peak, where the NAIRU is nearly a random walk, is drawn apart, to keep it out of the table.
         priors = {**published.priors, "rho_rr": replace(published.priors["rho_rr"], upper=1)}
         regions = {"broad": (VALLEY, None, draws), "narrow": (0, VALLEY, draws // 3)}
         result, narrow = (
