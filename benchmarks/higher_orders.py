@@ -10,7 +10,6 @@ is left out; Dynare's variances and third order are timed once. Each peer's answ
 
 import json
 import os
-import re
 import resource
 import subprocess
 import tempfile
@@ -23,7 +22,7 @@ import typer
 from threadpoolctl import threadpool_limits
 
 import dualfx
-from benchmarks.peers import environments
+from benchmarks.peers import environments, translations
 from benchmarks.peers.environments import DEFAULT_FOLDER, ONE_THREAD, PeersFolder, PeersPython
 from benchmarks.peers.jobs import median_over
 from tests.dynare.oracle import run_octave
@@ -76,8 +75,8 @@ def in_dynare(text: str) -> dict[str, tuple[float, float]]:
 
 
 def in_other(peer: str, python: Path, text: str) -> dict[str, tuple[float, float]]:
-    if peer == "dsgelab":  # which misreads some labels
-        text = re.sub(r"\(long_name=(?:'[^']*'|[^')])*\)|\$[^$\n]*\$", "", text)
+    if peer == "dsgelab":
+        text = translations.without_labels(text)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "bench.mod").write_text(text, encoding="utf-8")
         script = Path(__file__).with_name("higher_order_peers.py").resolve()

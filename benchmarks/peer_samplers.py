@@ -9,7 +9,6 @@ whole run, so it is stopped after two, and each of its gradients counts as an in
 Iran model's steady state as numbers, so the values that move it are held.
 """
 
-import re
 import tempfile
 import time
 import warnings
@@ -74,9 +73,7 @@ def posterior_job(result: dualfx.Estimation, data: pd.DataFrame, errors: dict) -
     )
     return translations.for_geconpy(model) | {
         "task": "nuts",
-        "mod": re.sub(
-            r" (\$.*\$ )?\(long_name=.*", "", text
-        ),  # puremacro ends a declaration at a ; in a label
+        "mod": translations.without_labels(text),
         "shocks": {name: model.parameters[name] for name in model.shocks},
         "data": data.to_dict("list"),
         "errors": errors,

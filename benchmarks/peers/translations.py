@@ -3,6 +3,7 @@
 Neither calibrates to targets as dualfx does, so calibrated parameters and steady-state references become numbers.
 """
 
+import re
 from pathlib import Path
 
 from dualfx import Model
@@ -65,6 +66,11 @@ def for_geconpy(model: Model) -> dict:
 def for_mod_readers(model: Model, path: Path) -> dict:
     """puremacro and dsgelab read a Dynare file themselves."""
     return {"mod": path.read_text(encoding="utf-8", errors="replace"), "shocks": list(model.shocks)}
+
+
+def without_labels(text: str) -> str:
+    """A Dynare file without long names and TeX names, some of which puremacro and dsgelab misread."""
+    return re.sub(r"\(long_name=(?:'[^']*'|[^')])*\)|\$[^$\n]*\$", "", text)
 
 
 def for_irispie(model: Model) -> dict:

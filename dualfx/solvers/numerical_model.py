@@ -115,9 +115,9 @@ class NumericalModel:
         """The lower Cholesky factor of the shocks' correlation, in their order of declaration."""
         index = self.system.shock_index
         remaining = np.eye(len(index))
-        if len(self.compiled.shock_constant_names) == len(index):
-            return remaining
         pairs = [constant for constant in self.system.constants if constant.shocks]
+        if not pairs:
+            return remaining
         for pair in pairs:
             first, second = (index[name] for name in pair.shocks)
             if self.shock_std[first] and self.shock_std[second]:

@@ -1,6 +1,5 @@
 """Reaching a hard path through easier ones: smaller disturbances, and bounds with round corners."""
 
-import math
 from dataclasses import dataclass, replace
 
 from dualfx.arrays import Floats
@@ -35,7 +34,7 @@ class Breakdown:
 def continuation(stack: Stack, origin: Floats, goal: Floats) -> Attempt | Breakdown:
     """Solve for the history and shocks of `goal`, starting from the table `origin`."""
     if not any(has_corners(regime.compiled) for regime in (stack.early, stack.late)):
-        found = _by_size(stack, origin, goal, careful=True, bend=CROOKED)
+        found = _by_size(stack, origin, goal, careful=True, straight=True)
         return _on_another_branch(stack, origin, goal, found) if isinstance(found, Breakdown) else found
     direct = newton(stack, goal, patience=5)
     if direct.solved:
@@ -81,11 +80,11 @@ def _sharpened(stack: Stack, attempt: Attempt) -> Attempt | None:
 
 
 def _by_size(
-    stack: Stack, origin: Floats, goal: Floats, *, careful: bool = False, bend: float = math.inf
+    stack: Stack, origin: Floats, goal: Floats, *, careful: bool = False, straight: bool = False
 ) -> Attempt | Breakdown:
     """Move history and shocks from those of `origin` to those of `goal`, as fast as will solve.
 
-    A stride that solves but bends by more than `bend` is refused, since it may have leapt to another branch.
+    With `straight`, a stride that solves but is CROOKED is refused, since it may have leapt to another branch.
     """
     homotopy = Homotopy(stack, origin, goal)
     before = last = Waypoint(0.0, homotopy.table(Waypoint(0.0, origin)))
@@ -95,7 +94,7 @@ def _by_size(
         guess = extended(before, last, min((share - last.share) / (previous or 1), 1))
         attempt = _at_share(homotopy, share, guess, careful=careful and stride > SHORT_STRIDE)
         crooked = (
-            attempt.solved and bend < math.inf and homotopy.bend(last, Waypoint(share, attempt.table)) > bend
+            straight and attempt.solved and homotopy.bend(last, Waypoint(share, attempt.table)) > CROOKED
         )
         refused = max(refused, share * crooked)
         if attempt.solved and not crooked:

@@ -29,9 +29,7 @@ class LinearModel:
 
     @cached_property
     def _matrices(self) -> list[Floats]:
-        whole = np.zeros(self.sparse.shape)
-        whole.put(self.sparse.cells, self.coefficients)
-        return [whole[part].T for part in self.sparse.parts]
+        return self.sparse.matrices(self.coefficients)
 
     @property
     def now(self) -> Floats:

@@ -39,7 +39,8 @@ def vanishing_powers(matrix: Floats) -> list[Floats] | None:
         size = np.vdot(matrix, matrix)
         if not size < 1e12:
             break
-        powers += [matrix] * bool(size >= 1e-18)
+        if size >= 1e-18:
+            powers.append(matrix)
         if size < 1e-9:  # the next size is at most the square of this one
             return powers
         matrix = matrix.dot(matrix)

@@ -49,8 +49,7 @@ class Sparsity:
         self.variables: Indices = np.array(
             [system.variable_index.get(name, -1) for name, _ in layout.origins]
         )
-        kinds = [constant.kind for constant in system.constants if constant.kind != "parameter"]
-        self.shocks = np.flatnonzero([kind == "shock" for kind in kinds])
+        self.shocks = np.flatnonzero([name in system.shock_index for name in compiled.shock_constant_names])
 
         self.core = core = core_of(layout)
         self.variable_order = place = np.argsort(core.columns)
@@ -65,12 +64,21 @@ class Sparsity:
     def coefficients(self, derivatives: Floats) -> Floats:
         return np.concatenate([derivatives[self._entries], self._links])
 
+    def matrices(self, coefficients: Floats) -> list[Floats]:
+        """now, lag, impact and lead."""
+        whole = self._placed(self.cells, coefficients)
+        return [whole[part].T for part in self.parts]
+
     def core_first(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         """`now`, the columns of the core's states, the shocks and the other states, and `lead`, in the core's order."""
-        whole = np.zeros(self.shape)
-        whole.put(self._core_cells, coefficients)
+        whole = self._placed(self._core_cells, coefficients)
         size, width = self.shape[1], self.parts[-1].start
         return whole[:size].T, whole[size:width].T, whole[width:].T
+
+    def _placed(self, cells: Indices, coefficients: Floats) -> Floats:
+        whole = np.zeros(self.shape)
+        whole.put(cells, coefficients)
+        return whole
 
     def _feeding_back(self, size: int, led: Indices) -> Mask:
         """True for the variables that remain once those that only report on others, or sum them, are peeled off."""
